@@ -1,0 +1,81 @@
+//! Annotations with their names resolved. Their shapes agree with those of what they annotate.
+
+use super::{ShapeId, Span};
+use crate::logic::{Formula, Term, Var};
+use num_rational::BigRational;
+use std::sync::Arc;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Type {
+    pub span: Span,
+    pub kind: TypeKind,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum TypeKind {
+    /// `_` is whatever is known of the value. `_[r]` also sets every ownership in it to `r`.
+    Hole(Option<BigRational>),
+    /// `int`
+    Int,
+    /// `τ ref r`
+    Ref(Box<Type>, Share),
+    /// `τ array r` or `τ array(i) r`. τ is a hole or a refined `int`, and `i` has become [`Var::INDEX`].
+    Array(Box<Type>, Share),
+    /// `(τ, τ)` or `(τ,)`
+    Tuple(Vec<Type>),
+    /// `Name[r, s](a, b)`. No shares means that each is 1. No arguments at all is `Name[r, s](_)`: the
+    /// ownership of `Name`, with the refinements that are known.
+    Named { definition: DefinitionId, shares: Vec<Share>, arguments: Option<Vec<Term>> },
+    /// `{x: τ | φ}`, where τ is no tuple and `x` has become [`Var::NU`].
+    Refined(Box<Type>, Formula),
+    /// `(x: τ)`, also as a component of a tuple. τ is no tuple. `x` is in scope throughout the contents of
+    /// the nearest reference around it, or throughout the whole type if there is none.
+    Labelled(Var, Box<Type>),
+    /// `(τ, τ | φ)` or `(τ | φ)`: a fact about the labels in scope.
+    Such(Box<Type>, Formula),
+    /// `τ @g`, where τ is no tuple. Not allowed in a definition or in the element type of an array.
+    Ghost(Box<Type>, Var),
+}
+
+/// An ownership as it is written.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Share {
+    /// Never negative. One above 1 is for the kernel to reject.
+    Exact(BigRational),
+    /// An ownership parameter of the definition around it, by position.
+    Parameter(usize),
+    /// `_`: as much as there is.
+    Known,
+}
+
+/// `(x: τ, y: τ | φ)`: types for some variables, and a fact about them and the ghosts that the types bind.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Frame {
+    pub span: Span,
+    pub entries: Vec<(Var, Type)>,
+    pub fact: Formula,
+}
+
+/// `f(inputs) -> result => (outputs)`. It holds no hole.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Signature {
+    /// The parameters that have a type, in order.
+    pub inputs: Frame,
+    pub result: Option<Type>,
+    pub outputs: Option<Frame>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct DefinitionId(pub u32);
+
+/// `type Name[r, s](a, b) = τ`, where τ is a reference type, perhaps refined, without holes or ghosts.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Definition {
+    pub name: Arc<str>,
+    pub span: Span,
+    /// The ownership parameters. With none declared there is one, which scales every ownership in τ.
+    pub shares: Vec<Arc<str>>,
+    pub parameters: Vec<Var>,
+    pub body: Type,
+    pub shape: ShapeId,
+}

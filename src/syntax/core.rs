@@ -1,0 +1,275 @@
+//! The paper's core calculus and its extensions, with source positions and the user's names.
+//!
+//! The paper nests each statement's continuation inside it. Here a [`Block`] is a flat list, so that a
+//! long program is not a deep one. Annotations never change the steps that a program takes.
+
+use super::annotation::{Definition, Frame, Signature, Type};
+use super::{Operator, Scope, Shape, ShapeId, Shapes, Span};
+use crate::logic::{Formula, Integer, Label, Var};
+use std::sync::Arc;
+
+#[derive(Clone, Debug)]
+pub struct Program {
+    /// The definitions in source order, and then the main body.
+    pub functions: Vec<Function>,
+    pub definitions: Vec<Definition>,
+    /// Indexed by [`Var`]. The entries for ν and ι are placeholders.
+    pub vars: Vec<VarInfo>,
+    pub shapes: Shapes,
+    /// Every [`Point`] of the program is below this.
+    pub points: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct VarInfo {
+    /// `None` for a temporary, a `_` in a pattern, and a function's result.
+    pub name: Option<Arc<str>>,
+    /// The name where it is bound, or the expression whose value a temporary holds.
+    pub span: Span,
+    pub shape: ShapeId,
+    /// Its register in its function's frame. Names that only annotations bind have none.
+    pub slot: Option<u32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FunctionId(pub u32);
+
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub name: Arc<str>,
+    /// From the name to the end of the signature. For the main body, empty at its start.
+    pub header: Span,
+    pub parameters: Vec<Var>,
+    /// Stands for the returned value in types. It has the result's shape, and no register.
+    pub result: Var,
+    pub signature: Signature,
+    pub body: Block,
+    /// How many registers a frame needs.
+    pub slots: u32,
+}
+
+/// `s₁; …; sₙ; end`
+#[derive(Clone, Debug)]
+pub struct Block {
+    pub statements: Vec<Statement>,
+    pub end: Located<End>,
+    /// Hints that follow a branching end, as in `if … => (x: τ)` in tail position. Empty otherwise.
+    pub after: Vec<Statement>,
+}
+
+/// Identifies a statement or the end of a block within its program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Point(pub u32);
+
+#[derive(Clone, Debug)]
+pub struct Located<T> {
+    pub point: Point,
+    /// The expression that this carries out. For a branching end, the `if` keyword to the end of the condition.
+    pub span: Span,
+    /// Where to write a hint in the source so that it is lowered directly before this.
+    pub anchor: Anchor,
+    pub kind: T,
+}
+
+pub type Statement = Located<Action>;
+
+#[derive(Clone, Debug)]
+pub enum Action {
+    Let(Binding, Value),
+    /// `let (x₁, …, xₙ) = y`
+    Unpack(Vec<Var>, Binding),
+    /// `target := source`. The two are distinct.
+    Assign {
+        target: Var,
+        source: Binding,
+    },
+    /// `array[index] <- source`
+    Update {
+        array: Var,
+        index: Var,
+        source: Var,
+    },
+    /// `alias(left = right)`. The anchor is directly after the statement.
+    Alias {
+        left: Path,
+        right: Path,
+        site: Anchor,
+    },
+    Assert(Formula),
+    /// `e₁` in `e₁; e₂`.
+    Seq(Box<Block>),
+    /// For the type checker alone. The machine takes no step for it.
+    Hint(Hint),
+}
+
+#[derive(Clone, Debug)]
+pub enum Value {
+    Var(Var),
+    Int(Integer),
+    MkRef(Binding),
+    Deref(Var),
+    /// The arguments are distinct. `unlabelled` is the offset after the callee's name, if no label is written.
+    Call {
+        function: FunctionId,
+        label: Label,
+        arguments: Vec<Var>,
+        unlabelled: Option<u32>,
+    },
+    /// A prefix operator has its operand twice.
+    Primitive(Operator, [Var; 2]),
+    /// An input, with its bounds as a formula over ν.
+    Input(Formula),
+    Null,
+    /// The components are distinct.
+    Tuple(Vec<Binding>),
+    MkArray(Var),
+    Index {
+        array: Var,
+        index: Var,
+    },
+    Length(Var),
+    /// A block that branches, or never ends normally, where its value is wanted.
+    Block(Box<Block>),
+}
+
+#[derive(Clone, Debug)]
+pub enum End {
+    /// The paper's `x`: the block's value.
+    Value(Binding),
+    Return(Binding),
+    Fail,
+    Branch(Box<Branch>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Branch {
+    pub test: Test,
+    pub subject: Var,
+    /// Where the test holds, and where it does not.
+    pub arms: [Block; 2],
+    /// Directly after the whole `if`.
+    pub site: Anchor,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Test {
+    Zero,
+    Null,
+}
+
+#[derive(Clone, Debug)]
+pub enum Hint {
+    /// `=> (x: τ, …)`, directly after the statement that it follows.
+    Ascribe(Frame),
+    /// `@same(left = right)`: an alias that the kernel must prove.
+    Same(Path, Path),
+    /// A block with `let`s was flattened into its parent, and ends here. The anchor is still inside it.
+    Leave,
+}
+
+/// A variable that receives a value (`let x: τ = …`) or gives one away (`mkref (x : τ)`).
+#[derive(Clone, Debug)]
+pub struct Binding {
+    pub var: Var,
+    /// The types ascribed to the value, innermost first. A temporary has them where it is bound.
+    pub types: Vec<Type>,
+    /// Where to write a type in the source so that it lands in `types`.
+    pub site: Site,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Site {
+    /// Write `: τ` at this offset, the end of a `let`'s pattern.
+    Pattern(u32),
+    /// Write `(e : τ)` around this expression.
+    Expression(Span),
+    /// The value has no text of its own, as with the 0 that a statement gives.
+    Implicit,
+}
+
+/// A place in the source directly before or after an expression, or a `let` of a sequence.
+#[derive(Clone, Debug)]
+pub struct Anchor {
+    pub span: Span,
+    pub side: Side,
+    /// Whether `span` is a whole statement of a sequence. If not, hints need braces around it.
+    pub in_sequence: bool,
+    pub scope: Scope,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Side {
+    Before,
+    After,
+}
+
+/// `x`, `*PATH` or `PATH.0`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Path {
+    pub root: Var,
+    pub steps: Vec<Projection>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Projection {
+    Deref,
+    Field(usize),
+}
+
+impl Path {
+    pub fn then(&self, step: Projection) -> Path {
+        Path { root: self.root, steps: [&self.steps[..], &[step]].concat() }
+    }
+
+    /// Whether one path is the other or a prefix of it.
+    pub fn overlaps(&self, other: &Path) -> bool {
+        self.root == other.root && self.steps.iter().zip(&other.steps).all(|(a, b)| a == b)
+    }
+}
+
+impl From<Var> for Path {
+    fn from(root: Var) -> Path {
+        Path { root, steps: Vec::new() }
+    }
+}
+
+impl Program {
+    pub fn function(&self, id: FunctionId) -> &Function {
+        &self.functions[id.0 as usize]
+    }
+
+    pub fn function_ids(&self) -> impl Iterator<Item = FunctionId> + use<> {
+        (0..self.functions.len() as u32).map(FunctionId)
+    }
+
+    pub fn main(&self) -> FunctionId {
+        FunctionId(self.functions.len() as u32 - 1)
+    }
+
+    pub fn var(&self, var: Var) -> &VarInfo {
+        &self.vars[var.index()]
+    }
+
+    pub fn shape_of(&self, var: Var) -> &Shape {
+        self.shapes.get(self.var(var).shape)
+    }
+}
+
+impl Block {
+    /// Visits this block and every block inside it, outer ones first.
+    pub fn each_block<'a>(&'a self, visit: &mut impl FnMut(&'a Block)) {
+        visit(self);
+        for statement in &self.statements {
+            if let Action::Seq(block) | Action::Let(_, Value::Block(block)) = &statement.kind {
+                block.each_block(visit);
+            }
+        }
+        if let End::Branch(branch) = &self.end.kind {
+            branch.arms.iter().for_each(|arm| arm.each_block(visit));
+        }
+    }
+
+    pub fn each_statement<'a>(&'a self, visit: &mut impl FnMut(&'a Statement)) {
+        self.each_block(&mut |block| block.statements.iter().chain(&block.after).for_each(&mut *visit));
+    }
+}
