@@ -4,6 +4,7 @@ mod eval;
 mod formula;
 mod integer;
 mod names;
+mod stack;
 mod substitute;
 mod term;
 
@@ -11,5 +12,6 @@ pub use eval::Valuation;
 pub use formula::{Application, Formula, Kind, Predicate};
 pub use integer::Integer;
 pub use names::{Label, Var};
+pub use stack::{large_stack_thread, with_large_stack};
 pub use substitute::Substitution;
 pub use term::{Atom, Term};

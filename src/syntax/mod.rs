@@ -3,11 +3,34 @@
 pub mod annotation;
 pub mod core;
 mod diagnostic;
+pub mod limits;
+mod lower;
 mod operator;
+mod parse;
 mod scope;
 mod shape;
+mod source;
+pub mod surface;
+mod unify;
 
 pub use diagnostic::{Diagnostic, Span};
+pub use lower::lower;
 pub use operator::Operator;
+pub use parse::{Annotations, parse};
 pub use scope::Scope;
 pub use shape::{Shape, ShapeId, Shapes};
+pub use source::{Position, Source};
+
+type Result<T> = std::result::Result<T, Diagnostic>;
+
+/// Parses a program, resolves its names, infers its shapes and lowers it to the core calculus.
+///
+/// A deeply nested program needs the stack that [`crate::logic::with_large_stack`] gives.
+pub fn compile(source: &Source) -> Result<core::Program> {
+    lower(&parse(source, Annotations::Kept)?)
+}
+
+/// Like [`compile`], but as if no annotation were written. The result takes the same steps.
+pub fn compile_erased(source: &Source) -> Result<core::Program> {
+    lower(&parse(source, Annotations::Erased)?)
+}

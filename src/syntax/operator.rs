@@ -21,7 +21,56 @@ pub enum Operator {
     Not,
 }
 
+/// How tightly a form binds, loosest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Level {
+    /// `:=`, `<-`, and the forms that reach as far to the right as they can.
+    Statement,
+    Implication,
+    Or,
+    And,
+    Comparison,
+    Sum,
+    Product,
+    Prefix,
+    /// `a[i]` and `a.length`
+    Element,
+    Deref,
+    /// `t.0`, and whatever has brackets of its own.
+    Atom,
+}
+
 impl Operator {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Operator::Or => "||",
+            Operator::And => "&&",
+            Operator::Equal => "=",
+            Operator::NotEqual => "!=",
+            Operator::Less => "<",
+            Operator::AtMost => "<=",
+            Operator::Greater => ">",
+            Operator::AtLeast => ">=",
+            Operator::Add => "+",
+            Operator::Subtract | Operator::Negate => "-",
+            Operator::Multiply => "*",
+            Operator::Divide => "/",
+            Operator::Remainder => "%",
+            Operator::Not => "!",
+        }
+    }
+
+    pub(super) fn level(self) -> Level {
+        match self {
+            Operator::Or => Level::Or,
+            Operator::And => Level::And,
+            Operator::Add | Operator::Subtract => Level::Sum,
+            Operator::Multiply | Operator::Divide | Operator::Remainder => Level::Product,
+            Operator::Negate | Operator::Not => Level::Prefix,
+            _ => Level::Comparison,
+        }
+    }
+
     /// Whether the second operand must not be zero.
     pub fn divides(self) -> bool {
         matches!(self, Operator::Divide | Operator::Remainder)

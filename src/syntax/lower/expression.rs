@@ -1,0 +1,202 @@
+//! Expressions, evaluated from left to right into variables.
+
+use super::formula::Mode;
+use super::names::similar;
+use super::place::{Got, Place, Want};
+use super::{Lowerer, count};
+use crate::logic::{Formula, Integer};
+use crate::syntax::core::{Action, Side, Value};
+use crate::syntax::surface::{Call, Expr, ExprKind};
+use crate::syntax::unify::Unifier;
+use crate::syntax::{Diagnostic, Operator, Result, Shape, ShapeId, Shapes, Span};
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+const INT: ShapeId = Shapes::INT;
+
+impl Lowerer<'_> {
+    pub(super) fn expression<'a>(&mut self, e: &Expr, mut want: Want<'a>) -> Result<Got<'a>> {
+        let branches = matches!(e.kind, ExprKind::If(..) | ExprKind::Return(_) | ExprKind::Fail);
+        let after = match self.site_after(e.span) {
+            site if site.span.end == e.span.end => site,
+            _ => self.anchor_at(Side::After, e.span, false),
+        };
+        let last = want.place.ends_block();
+        let got = match (&e.kind, want.place) {
+            (ExprKind::Block(items), _) => return self.sequence(items, e.span, true, want),
+            (ExprKind::Scoped(items), _) => return self.sequence(items, e.span, false, want),
+            (ExprKind::Ascribed(inner, type_), _) => {
+                want.types.insert(0, self.ascription(type_, want.shape)?.0);
+                return self.expression(inner, want);
+            }
+            (ExprKind::If(test, parts), Place::Tail { .. }) => {
+                return self.branch(e.span, *test, parts, want);
+            }
+            (ExprKind::Return(value), Place::Tail { .. }) => return self.return_(e.span, value),
+            (ExprKind::Fail, Place::Tail { .. }) => return Ok(self.fail(e.span)),
+            (ExprKind::Var(_), Place::Discarded) => self.enclose(e, want)?,
+            _ if branches => self.enclose(e, want)?,
+            _ => self.simple(e, want)?,
+        };
+        if last {
+            self.anchor = after;
+        }
+        Ok(got)
+    }
+
+    fn simple<'a>(&mut self, e: &Expr, want: Want<'a>) -> Result<Got<'a>> {
+        let (value, shape) = match &e.kind {
+            ExprKind::Var(mention) => return self.variable(e.span, self.resolve_in_code(mention)?, want),
+            ExprKind::Chain(first, links) => return self.chain(e.span, first, links, want),
+            ExprKind::Field(tuple, index) => {
+                let component = self.project(e.span, tuple, *index)?;
+                return self.variable(e.span, component, want);
+            }
+            ExprKind::Int(n) => (Value::Int(n.clone()), INT),
+            ExprKind::Bool(truth) => (Value::Int(Integer::from(i64::from(!truth))), INT),
+            ExprKind::Null => (Value::Null, self.reference().0),
+            ExprKind::Input(None) => (Value::Input(Formula::top()), INT),
+            ExprKind::Input(Some(bounds)) => (Value::Input(self.formula(bounds, Mode::Bounds)?), INT),
+            ExprKind::Prefix(operator, operand) => {
+                (Value::Primitive(*operator, [self.read(operand, INT)?; 2]), INT)
+            }
+            ExprKind::Call(call) => self.call(e.span, call)?,
+            ExprKind::Tuple(components) => {
+                let shapes = components.iter().map(|_| self.unifier.unknown()).collect_vec();
+                (
+                    Value::Tuple(self.distinct(components, &shapes, true)?),
+                    self.unifier.known(Shape::Tuple(shapes)),
+                )
+            }
+            ExprKind::MkRef(contents) => {
+                let (reference, shape) = self.reference();
+                (Value::MkRef(self.operand(contents, Want::new(Place::GIVEN, shape))?), reference)
+            }
+            ExprKind::Deref(operand) => {
+                let (reference, contents) = self.reference();
+                (Value::Deref(self.read(operand, reference)?), contents)
+            }
+            ExprKind::MkArray(length) => (Value::MkArray(self.read(length, INT)?), Unifier::ARRAY),
+            ExprKind::Length(array) => (Value::Length(self.read(array, Unifier::ARRAY)?), INT),
+            ExprKind::Index(parts) => (
+                Value::Index {
+                    array: self.read(&parts[0], Unifier::ARRAY)?,
+                    index: self.read(&parts[1], INT)?,
+                },
+                INT,
+            ),
+            _ => {
+                if let Some(action) = self.effect(e)? {
+                    self.emit(e.span, action);
+                }
+                return self.unit(e.span, want);
+            }
+        };
+        self.expect(e.span, shape, want.shape)?;
+        Ok(self.produce(e.span, value, want))
+    }
+
+    pub(super) fn unit<'a>(&mut self, span: Span, want: Want<'a>) -> Result<Got<'a>> {
+        self.expect(span, INT, want.shape)
+            .map_err(|error| error.note("a statement without a value gives 0"))?;
+        Ok(Got::Unit(span, want))
+    }
+
+    /// What a statement without a value does.
+    fn effect(&mut self, e: &Expr) -> Result<Option<Action>> {
+        Ok(Some(match &e.kind {
+            ExprKind::Assign(parts) => self.assign(&parts[0], &parts[1])?,
+            ExprKind::Update(parts) => Action::Update {
+                array: self.read(&parts[0], Unifier::ARRAY)?,
+                index: self.read(&parts[1], INT)?,
+                source: self.read(&parts[2], INT)?,
+            },
+            ExprKind::Assert(condition) => Action::Assert(self.formula(condition, Mode::Assertion)?),
+            ExprKind::Alias(operands) => {
+                let [left, right] = self.paths(operands, false)?;
+                Action::Alias { left, right, site: self.site_after(e.span) }
+            }
+            ExprKind::Chosen => return Err(super::formula::misplaced_value(e.span)),
+            ExprKind::Implies(_) => {
+                return Err(
+                    Diagnostic::new(e.span, "`==>` belongs in a formula").help("here, write `!a || b`")
+                );
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    fn assign(&mut self, target: &Expr, source: &Expr) -> Result<Action> {
+        let found = self.unifier.unknown();
+        let var = self.read(target, found)?;
+        let (reference, contents) = self.reference();
+        self.expect(target.span, found, reference).map_err(|error| match target.kind {
+            ExprKind::Deref(_) => error.help("write `p := e`, with no `*`"),
+            _ => error.help("a variable never changes: make a cell with `let x = mkref e in`"),
+        })?;
+        let taken = FxHashSet::from_iter([var]);
+        let source =
+            self.operand(source, Want::new(Place::Operand { given: true, taken: Some(&taken) }, contents))?;
+        Ok(Action::Assign { target: var, source })
+    }
+
+    pub(super) fn chain<'a>(
+        &mut self,
+        span: Span,
+        first: &Expr,
+        links: &[(Operator, Expr)],
+        want: Want<'a>,
+    ) -> Result<Got<'a>> {
+        let ((operator, last), inner) = links.split_last().expect("a chain has an operator");
+        if want.place.is_unused() && *operator == Operator::Equal {
+            let fix = match first.kind {
+                ExprKind::Index(_) => Some("write to an array with `a[i] <- e`"),
+                ExprKind::Var(_) | ExprKind::Deref(_) => {
+                    Some("write to a reference with `x := e`, or bind a new variable with `let x = e in`")
+                }
+                _ => None,
+            };
+            if let Some(fix) = fix {
+                return Err(Diagnostic::new(span, "`=` compares, and here its result is unused").help(fix));
+            }
+        }
+        let mut left = self.read(first, INT)?;
+        for (operator, right) in inner {
+            let (value, span) =
+                (Value::Primitive(*operator, [left, self.read(right, INT)?]), first.span.to(right.span));
+            left = self.bind_value(span, value, Want::new(Place::READ, INT)).var;
+            self.anchor = self.anchor_at(Side::After, span, false);
+        }
+        let value = Value::Primitive(*operator, [left, self.read(last, INT)?]);
+        self.expect(span, INT, want.shape)?;
+        Ok(self.produce(span, value, want))
+    }
+
+    fn call(&mut self, span: Span, Call { callee, label, arguments }: &Call) -> Result<(Value, ShapeId)> {
+        let Some(&function) = self.functions.get(&*callee.text) else {
+            let error = Diagnostic::new(callee.span, format!("there is no function `{}`", callee.text));
+            let known = self.tree.functions.iter().map(|function| &*function.name.text);
+            return Err(match (similar(&callee.text, known), &*callee.text) {
+                (Some(name), _) => error.help(format!("did you mean `{name}`?")),
+                (_, "ref") => error.help("a cell is made with `mkref e`"),
+                (_, "len" | "length") => error.help("the length of an array is `a.length`"),
+                (_, "ctx") => error.note("only an annotation can query the calling context"),
+                _ => error,
+            });
+        };
+        let (parameters, result) = self.interfaces[function.0 as usize].clone();
+        if parameters.len() != arguments.len() {
+            let takes = count(parameters.len(), "argument");
+            return Err(Diagnostic::new(
+                span,
+                format!("`{}` takes {takes}, not {}", callee.text, arguments.len()),
+            )
+            .label(self.tree.functions[function.0 as usize].name.span, "defined here"));
+        }
+        let unlabelled = label.is_none().then_some(callee.span.end);
+        let label = self.label(*label)?;
+        let arguments =
+            self.distinct(arguments, &parameters, false)?.iter().map(|binding| binding.var).collect();
+        Ok((Value::Call { function, label, arguments, unlabelled }, result))
+    }
+}

@@ -1,0 +1,206 @@
+//! From the surface tree to the core calculus. One pass resolves names, constrains shapes and emits statements.
+
+mod control;
+mod expression;
+mod formula;
+mod frames;
+mod names;
+mod place;
+mod sequence;
+mod shapes;
+mod types;
+
+use super::annotation::{DefinitionId, Signature};
+use super::core::{Action, Anchor, Function, FunctionId, Located, Point, Program, Side, Statement, VarInfo};
+use super::surface::{self, Name, Tree};
+use super::unify::Unifier;
+use super::{Diagnostic, Result, Scope, Shape, ShapeId, Shapes, Span};
+use crate::logic::{Label, Var};
+use names::{Names, distinct};
+use place::{Place, Want};
+use rustc_hash::FxHashMap;
+
+struct Lowerer<'t> {
+    tree: &'t Tree,
+    functions: FxHashMap<&'t str, FunctionId>,
+    /// For each function and the main body, the shapes of the parameters and of the result.
+    interfaces: Vec<(Vec<ShapeId>, ShapeId)>,
+    definitions: FxHashMap<&'t str, (DefinitionId, ShapeId)>,
+    labels: FxHashMap<Label, Span>,
+    next_label: u32,
+
+    unifier: Unifier,
+    deferred: shapes::Deferred,
+    names: Names,
+    /// Until the end, the shapes are the unifier's.
+    vars: Vec<VarInfo>,
+    points: u32,
+
+    /// The result's shape and the register count of the current function.
+    result: ShapeId,
+    slots: u32,
+    /// The statements of the current block.
+    out: Vec<Statement>,
+    /// The anchor of the next statement.
+    anchor: Anchor,
+    /// The statement of a sequence that was entered last: its expression, and the whole of it.
+    item: Option<(Span, Span)>,
+    formula_depth: usize,
+}
+
+pub fn lower(tree: &Tree) -> Result<Program> {
+    distinct(tree.functions.iter().map(|function| &function.name), "function", "defined")?;
+    distinct(tree.definitions.iter().map(|definition| &definition.name), "type", "defined")?;
+    let mut lowerer = Lowerer::new(tree);
+    let definitions = tree.definitions.iter().map(|it| lowerer.definition(it)).collect::<Result<_>>()?;
+    let mut functions = Vec::new();
+    for (index, function) in tree.functions.iter().enumerate() {
+        functions.push(lowerer.function(index, function)?);
+    }
+    functions.push(lowerer.main()?);
+    lowerer.finish(functions, definitions)
+}
+
+impl<'t> Lowerer<'t> {
+    fn new(tree: &'t Tree) -> Lowerer<'t> {
+        let mut unifier = Unifier::new();
+        let arities = tree.functions.iter().map(|function| function.parameters.entries.len()).chain([0]);
+        let interfaces =
+            arities.map(|n| ((0..n).map(|_| unifier.unknown()).collect(), unifier.unknown())).collect();
+        let definitions = tree.definitions.iter().zip(0..).map(|(definition, index)| {
+            let contents = unifier.unknown();
+            (&*definition.name.text, (DefinitionId(index), unifier.known(Shape::Ref(contents))))
+        });
+        let placeholder = VarInfo { name: None, span: Span::default(), shape: Shapes::INT, slot: None };
+        Lowerer {
+            tree,
+            functions: tree
+                .functions
+                .iter()
+                .zip(0..)
+                .map(|(f, index)| (&*f.name.text, FunctionId(index)))
+                .collect(),
+            interfaces,
+            definitions: definitions.collect(),
+            labels: FxHashMap::default(),
+            next_label: 1,
+            unifier,
+            deferred: shapes::Deferred::default(),
+            names: Names::default(),
+            vars: vec![placeholder; Var::RESERVED as usize],
+            points: 0,
+            result: Shapes::INT,
+            slots: 0,
+            out: Vec::new(),
+            anchor: Anchor {
+                span: Span::default(),
+                side: Side::Before,
+                in_sequence: false,
+                scope: Scope::default(),
+            },
+            item: None,
+            formula_depth: 0,
+        }
+    }
+
+    fn function(&mut self, index: usize, function: &'t surface::Function) -> Result<Function> {
+        let (shapes, result) = self.interfaces[index].clone();
+        (self.result, self.slots) = (result, 0);
+        let names = function.parameters.entries.iter().map(|(mention, _)| &mention.name);
+        distinct(names.clone(), "parameter", "declared")?;
+        let outer = self.names.mark();
+        let mut parameters = Vec::new();
+        for (name, shape) in names.zip(shapes) {
+            parameters.push(self.register(Some(name), name.span, shape));
+            self.bind(parameters[parameters.len() - 1]);
+        }
+        let result = self.var(None, function.name.span, result);
+        let signature = self.signature(function, &parameters)?;
+        let body = self.arm(&function.body, Want::new(Place::Tail { unused: false }, self.result))?;
+        self.names.restore(outer);
+        let (name, header) = (function.name.text.clone(), function.header);
+        Ok(Function { name, header, parameters, result, signature, body, slots: self.slots })
+    }
+
+    fn main(&mut self) -> Result<Function> {
+        let items = &self.tree.main;
+        let start = items.first().map_or(0, |item| item.span.start);
+        let header = Span { start, end: start };
+        (self.result, self.slots) = (self.interfaces[self.tree.functions.len()].1, 0);
+        let result = self.var(None, header, self.result);
+        let want = Want::new(Place::Tail { unused: false }, self.result);
+        let body = self.block(want, |this, want| this.sequence(items, header, true, want))?;
+        let inputs = super::annotation::Frame { span: header, entries: Vec::new(), fact: true.into() };
+        let signature = Signature { inputs, result: None, outputs: None };
+        Ok(Function {
+            name: "main".into(),
+            header,
+            parameters: Vec::new(),
+            result,
+            signature,
+            body,
+            slots: self.slots,
+        })
+    }
+
+    /// A variable that only types speak of.
+    fn var(&mut self, name: Option<&Name>, span: Span, shape: ShapeId) -> Var {
+        self.vars.push(VarInfo { name: name.map(|name| name.text.clone()), span, shape, slot: None });
+        Var(self.vars.len() as u32 - 1)
+    }
+
+    /// A variable that holds a value in the current function.
+    fn register(&mut self, name: Option<&Name>, span: Span, shape: ShapeId) -> Var {
+        let var = self.var(name, span, shape);
+        self.vars[var.index()].slot = Some(self.slots);
+        self.slots += 1;
+        var
+    }
+
+    fn shape_of(&self, var: Var) -> ShapeId {
+        self.vars[var.index()].shape
+    }
+
+    fn locate<T>(&mut self, span: Span, kind: T) -> Located<T> {
+        self.points += 1;
+        Located { point: Point(self.points - 1), span, anchor: self.anchor.clone(), kind }
+    }
+
+    fn emit(&mut self, span: Span, action: Action) {
+        let statement = self.locate(span, action);
+        self.out.push(statement);
+    }
+
+    fn anchor_at(&self, side: Side, span: Span, in_sequence: bool) -> Anchor {
+        Anchor { span, side, in_sequence, scope: self.names.scope.clone() }
+    }
+
+    /// The place after the expression at `span`, and after its `=> (…)` if it has one.
+    fn site_after(&self, span: Span) -> Anchor {
+        match self.item {
+            Some((expression, whole)) if expression == span => self.anchor_at(Side::After, whole, true),
+            _ => self.anchor_at(Side::After, span, false),
+        }
+    }
+
+    /// The written label, or else the least that is written nowhere.
+    fn label(&mut self, written: Option<(Label, Span)>) -> Result<Label> {
+        let Some((label, span)) = written else {
+            let label = (self.next_label..).map(Label).find(|label| !self.tree.labels.contains(label));
+            let label = label.expect("a program has fewer calls than there are labels");
+            self.next_label = label.0 + 1;
+            return Ok(label);
+        };
+        match self.labels.insert(label, span) {
+            None => Ok(label),
+            Some(other) => {
+                Err(Diagnostic::new(span.max(other), format!("the label {} names two calls", label.0))
+                    .label(span.min(other), "first used here"))
+            }
+        }
+    }
+}
+
+fn count(n: usize, noun: &str) -> String {
+    format!("{n} {noun}{}", if n == 1 { "" } else { "s" })
+}

@@ -1,0 +1,206 @@
+//! Shape inference: unification of graphs that may have cycles.
+
+use super::{Shape, ShapeId, Shapes, limits};
+use itertools::Itertools;
+
+/// Shapes in the making. An id stands for a shape, for another id, or for nothing yet.
+pub(super) struct Unifier {
+    nodes: Vec<Node>,
+}
+
+#[derive(Clone)]
+struct Node {
+    parent: ShapeId,
+    rank: u8,
+    shape: Option<Shape>,
+}
+
+pub(super) enum Fault {
+    TooLarge,
+    /// A tuple contains itself, with no reference in between.
+    Infinite,
+}
+
+impl Unifier {
+    pub const ARRAY: ShapeId = ShapeId(1);
+
+    pub fn new() -> Unifier {
+        let mut unifier = Unifier { nodes: Vec::new() };
+        unifier.known(Shape::Int);
+        unifier.known(Shape::Array);
+        unifier
+    }
+
+    pub fn unknown(&mut self) -> ShapeId {
+        let id = ShapeId(self.nodes.len() as u32);
+        self.nodes.push(Node { parent: id, rank: 0, shape: None });
+        id
+    }
+
+    pub fn known(&mut self, shape: Shape) -> ShapeId {
+        let id = self.unknown();
+        self.nodes[id.0 as usize].shape = Some(shape);
+        id
+    }
+
+    pub fn root(&self, mut id: ShapeId) -> ShapeId {
+        while self.nodes[id.0 as usize].parent != id {
+            id = self.nodes[id.0 as usize].parent;
+        }
+        id
+    }
+
+    pub fn get(&self, id: ShapeId) -> Option<&Shape> {
+        self.nodes[self.root(id).0 as usize].shape.as_ref()
+    }
+
+    /// Whether the two could be made equal. If not, nothing has changed, so both can still be described.
+    pub fn unify(&mut self, a: ShapeId, b: ShapeId) -> bool {
+        let (mut first, mut pending, mut trail) = (Some((a, b)), Vec::new(), Vec::new());
+        while let Some((a, b)) = first.take().or_else(|| pending.pop()) {
+            let (a, b) = (self.root(a), self.root(b));
+            match (self.get(a), self.get(b)) {
+                _ if a == b => continue,
+                (None, _) | (_, None) => {}
+                (Some(Shape::Ref(a)), Some(Shape::Ref(b))) => pending.push((*a, *b)),
+                (Some(Shape::Tuple(a)), Some(Shape::Tuple(b))) if a.len() == b.len() => {
+                    pending.extend(a.iter().copied().zip(b.iter().copied()));
+                }
+                _ => {
+                    trail.into_iter().rev().for_each(|(at, node)| self.nodes[at] = node);
+                    return false;
+                }
+            }
+            let mut ends = [a.0 as usize, b.0 as usize];
+            ends.sort_by_key(|at| self.nodes[*at].rank);
+            if !pending.is_empty() {
+                trail.extend(ends.map(|at| (at, self.nodes[at].clone())));
+            }
+            let [low, high] = self.nodes.get_disjoint_mut(ends).expect("the roots differ");
+            low.parent = high.parent;
+            high.rank = high.rank.max(low.rank + 1);
+            high.shape = high.shape.take().or(low.shape.take());
+        }
+        true
+    }
+
+    /// The shape as a noun phrase, for a message.
+    pub fn describe(&self, id: ShapeId) -> String {
+        let noun = match self.get(id) {
+            None | Some(Shape::Int) => return "an integer".to_owned(),
+            Some(Shape::Array) => return "an array".to_owned(),
+            Some(Shape::Ref(contents)) if self.get(*contents).is_none() => return "a reference".to_owned(),
+            Some(Shape::Ref(_)) => "a reference",
+            Some(Shape::Tuple(_)) => "a tuple",
+        };
+        format!("{noun} `{}`", self.spell(id, 4))
+    }
+
+    fn spell(&self, id: ShapeId, depth: usize) -> String {
+        const WIDTH: usize = 6;
+        match self.get(id) {
+            None => "_".to_owned(),
+            Some(Shape::Int) => "int".to_owned(),
+            Some(Shape::Array) => "int array".to_owned(),
+            _ if depth == 0 => "…".to_owned(),
+            Some(Shape::Ref(contents)) => format!("{} ref", self.spell(*contents, depth - 1)),
+            Some(Shape::Tuple(parts)) => {
+                let shown = parts.iter().take(WIDTH).map(|part| self.spell(*part, depth - 1)).join(", ");
+                match parts.len() {
+                    1 => format!("({shown},)"),
+                    n if n > WIDTH => format!("({shown}, and {} more)", n - WIDTH),
+                    _ => format!("({shown})"),
+                }
+            }
+        }
+    }
+}
+
+/// Copies shapes out of a [`Unifier`], finding their cycles (by Tarjan's algorithm) and their sizes.
+pub(super) struct Export<'a> {
+    unifier: &'a Unifier,
+    /// By the unifier's id. New ids are given in the order of the search.
+    ids: Vec<Option<ShapeId>>,
+    nodes: Vec<(Shape, bool)>,
+    /// By new id. `None` until the shape's whole cycle has been seen.
+    sizes: Vec<Option<usize>>,
+    open: Vec<usize>,
+}
+
+impl<'a> Export<'a> {
+    pub fn new(unifier: &'a Unifier) -> Export<'a> {
+        let mut ids = vec![None; unifier.nodes.len()];
+        ids[unifier.root(Shapes::INT).0 as usize] = Some(Shapes::INT);
+        Export { unifier, ids, nodes: vec![(Shape::Int, false)], sizes: vec![Some(1)], open: Vec::new() }
+    }
+
+    pub fn shape(&mut self, id: ShapeId) -> Result<ShapeId, Fault> {
+        Ok(self.visit(id)?.0)
+    }
+
+    pub fn finish(self) -> Shapes {
+        Shapes { nodes: self.nodes }
+    }
+
+    /// The new id, and the earliest open shape that this one reaches.
+    fn visit(&mut self, id: ShapeId) -> Result<(ShapeId, usize), Fault> {
+        let root = self.unifier.root(id).0 as usize;
+        let Some(shape) = self.unifier.get(id) else { return Ok((Shapes::INT, usize::MAX)) };
+        if let Some(id) = self.ids[root] {
+            return Ok((id, if self.sizes[id.0 as usize].is_none() { id.0 as usize } else { usize::MAX }));
+        }
+        if self.open.len() > limits::SHAPE_SIZE {
+            return Err(Fault::TooLarge);
+        }
+        let (at, opened) = (self.nodes.len(), self.open.len());
+        self.ids[root] = Some(ShapeId(at as u32));
+        self.nodes.push((Shape::Int, false));
+        self.sizes.push(None);
+        self.open.push(at);
+        let mut earliest = usize::MAX;
+        let mut child = |id: &ShapeId| {
+            let (id, reached) = self.visit(*id)?;
+            earliest = earliest.min(reached);
+            Ok(id)
+        };
+        let shape = match shape {
+            Shape::Ref(contents) => Shape::Ref(child(contents)?),
+            Shape::Tuple(parts) => Shape::Tuple(parts.iter().map(child).collect::<Result<_, _>>()?),
+            flat => flat.clone(),
+        };
+        self.nodes[at] = (shape, earliest <= at);
+        if earliest >= at {
+            let members = self.open.split_off(opened);
+            let size = self.size(&members)?;
+            members.iter().for_each(|member| self.sizes[*member] = Some(size));
+            earliest = usize::MAX;
+        }
+        Ok((ShapeId(at as u32), earliest))
+    }
+
+    /// The size of shapes that all reach each other: the contents of each reference among them count once.
+    fn size(&self, members: &[usize]) -> Result<usize, Fault> {
+        let contents = |at: &usize| match self.nodes[*at].0 {
+            Shape::Ref(contents) => Some((contents.0 as usize, 0)),
+            _ => None,
+        };
+        let mut pending = members.iter().filter_map(contents).collect_vec();
+        let mut size = pending.len();
+        if pending.is_empty() {
+            pending.push((members[0], 0));
+        }
+        while let Some((at, depth)) = pending.pop() {
+            size += self.sizes[at].unwrap_or(1);
+            if let (None, Shape::Tuple(parts)) = (self.sizes[at], &self.nodes[at].0) {
+                if depth >= members.len() {
+                    return Err(Fault::Infinite);
+                }
+                pending.extend(parts.iter().map(|part| (part.0 as usize, depth + 1)));
+            }
+            if size > limits::SHAPE_SIZE {
+                return Err(Fault::TooLarge);
+            }
+        }
+        Ok(size)
+    }
+}
