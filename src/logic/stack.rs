@@ -3,7 +3,7 @@
 use std::thread;
 
 /// Address space only: pages are not used until the recursion reaches them.
-const STACK_BYTES: usize = 1 << 30;
+const STACK_BYTES: usize = 512 << 20;
 
 /// A builder of threads whose stack is enough for any program within the limits.
 pub fn large_stack_thread() -> thread::Builder {

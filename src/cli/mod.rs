@@ -1,0 +1,60 @@
+//! Arguments, files, printing and exit statuses.
+//!
+//! A command is a module with its `Arguments` and a `main` that prints reports to the [`Output`].
+
+mod files;
+mod output;
+mod run;
+
+pub use files::{Files, compiled, load, write_file};
+pub use output::Output;
+
+use crate::logic::with_large_stack;
+use crate::report::Report;
+use clap::{Parser, Subcommand};
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+#[derive(Parser)]
+#[command(name = "consort", version, about, arg_required_else_help = true)]
+struct Cli {
+    /// Print one JSON object for each file, and nothing else on standard output
+    #[arg(long, global = true)]
+    json: bool,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Arguments),
+}
+
+pub fn main() -> ExitCode {
+    let arguments: Vec<OsString> = std::env::args_os().collect();
+    ExitCode::from(with_large_stack(|| match Cli::try_parse_from(&arguments) {
+        Ok(Cli { json, command }) => {
+            let mut output = Output::new(json);
+            match command {
+                Command::Run(arguments) => run::main(&arguments, &mut output),
+            }
+            output.finish()
+        }
+        Err(error) => usage(&error, &arguments),
+    }))
+}
+
+/// Prints a usage error, or the help or version that was asked for.
+fn usage(error: &clap::Error, arguments: &[OsString]) -> u8 {
+    let json = arguments.iter().take_while(|argument| *argument != "--").any(|argument| argument == "--json");
+    if json && error.use_stderr() {
+        let text = error.to_string();
+        let message = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
+        let mut output = Output::new(true);
+        output.report(&Report::error(None, &Vec::from_iter(message.split_whitespace()).join(" ")));
+        return output.finish();
+    }
+    // With nowhere to print, the status still tells.
+    let _ = error.print();
+    if error.use_stderr() { 2 } else { 0 }
+}

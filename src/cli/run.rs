@@ -1,0 +1,79 @@
+//! `consort run`
+
+use super::{Files, Output, compiled};
+use crate::logic::Integer;
+use crate::report::{Report, failure_line, run_report, trace_line};
+use crate::semantics::{Config, DEFAULT_FUEL, Inputs, Listed, Seeded, Stop};
+use crate::syntax::core::Program;
+use crate::syntax::{Source, compile_erased};
+
+/// Run programs on the paper's machine. Annotations are ignored
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  consort run program.imp --seed 7
+  consort run program.imp --input=3,-1 --trace
+  echo 'let p = mkref 20 in *p + 1' | consort run -")]
+pub struct Arguments {
+    #[command(flatten)]
+    files: Files,
+    /// The values of `_`, in the order they are needed
+    #[arg(long, value_name = "N,N,…", allow_hyphen_values = true, value_parser = input_list)]
+    input: Option<InputList>,
+    /// Where inputs are drawn from when `--input` is not given
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// The most steps to take
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_FUEL)]
+    fuel: u64,
+    /// Print each step's rule, line, and change to the heap, registers and stack
+    #[arg(long)]
+    trace: bool,
+}
+
+#[derive(Clone)]
+pub struct InputList(pub Vec<Integer>);
+
+pub fn input_list(text: &str) -> Result<InputList, String> {
+    let items = text.split_terminator(',').map(str::trim);
+    let numbers = items.map(|item| item.parse().map_err(|_| format!("`{item}` is not an integer")));
+    numbers.collect::<Result<_, _>>().map(InputList)
+}
+
+pub fn main(arguments: &Arguments, output: &mut Output) {
+    arguments.files.each(output, |source, output| {
+        compiled(source, compile_erased, |program| run(arguments, source, program, output))
+    });
+}
+
+fn run(arguments: &Arguments, source: &Source, program: &Program, output: &mut Output) -> Report {
+    let mut inputs: Box<dyn Inputs> = match &arguments.input {
+        Some(InputList(listed)) => Box::new(Listed::new(listed.clone())),
+        None => Box::new(Seeded::new(arguments.seed)),
+    };
+    let mut config = Config::new(program);
+    let traced = arguments.trace.then(|| trace(source, &mut config, &mut *inputs, arguments.fuel, output));
+    let stop = traced.flatten().unwrap_or_else(|| config.run(&mut *inputs, arguments.fuel));
+    run_report(source, &config, &stop)
+}
+
+/// Prints steps until the run stops, or else until the fuel or the reader is gone.
+fn trace(
+    source: &Source,
+    config: &mut Config<'_>,
+    inputs: &mut dyn Inputs,
+    fuel: u64,
+    output: &mut Output,
+) -> Option<Stop> {
+    while config.steps() < fuel {
+        match config.step(inputs) {
+            Ok(step) => output.line(&trace_line(source, config, &step)).then_some(())?,
+            Err(stop) => {
+                if let Stop::Failed(failure) = stop {
+                    output.line(&failure_line(source, config, failure));
+                }
+                return Some(stop);
+            }
+        }
+    }
+    None
+}
