@@ -1,10 +1,13 @@
 //! A toolkit for ConSORT (Toman et al., ESOP 2020): refinement types with fractional ownership.
 
+mod checker;
 mod cli;
+mod elaboration;
 mod logic;
 mod report;
 mod semantics;
 mod syntax;
+mod typing;
 
 /// The `consort` command. It is public only for the binary's sake.
 #[doc(hidden)]
@@ -14,19 +17,21 @@ pub use cli::main as command_line;
 #[cfg(feature = "unstable")]
 #[doc(hidden)]
 pub mod unstable {
-    pub mod logic {
-        pub use crate::logic::*;
+    macro_rules! expose {
+        ($($module:ident,)*) => {
+            $(pub mod $module {
+                pub use crate::$module::*;
+            })*
+        };
     }
-    pub mod cli {
-        pub use crate::cli::*;
-    }
-    pub mod report {
-        pub use crate::report::*;
-    }
-    pub mod semantics {
-        pub use crate::semantics::*;
-    }
-    pub mod syntax {
-        pub use crate::syntax::*;
+    expose! {
+        checker,
+        cli,
+        elaboration,
+        logic,
+        report,
+        semantics,
+        syntax,
+        typing,
     }
 }

@@ -15,6 +15,30 @@ impl Var {
     /// How many numbers ν and ι take up.
     pub const RESERVED: u32 = 2;
 
+    /// The first ghost: a name that the kernel gives to a value. Program variables come before it.
+    pub const FIRST_GHOST: Var = Var(1 << 29);
+    const FIRST_BOUND: u32 = 1 << 30;
+    /// The first of the variables that stand for any value while two types are compared.
+    pub const FIRST_ARBITRARY: Var = Var(1 << 31);
+
+    /// This variable as one that a type binds. Those have numbers of their own, so substitution captures none.
+    pub fn as_bound(self) -> Var {
+        Var(self.0 | Var::FIRST_BOUND)
+    }
+
+    /// The inverse of [`Var::as_bound`].
+    pub fn as_free(self) -> Var {
+        Var(self.0 & !Var::FIRST_BOUND)
+    }
+
+    pub fn is_bound(self) -> bool {
+        (Var::FIRST_BOUND..Var::FIRST_ARBITRARY.0).contains(&self.0)
+    }
+
+    pub fn is_ghost(self) -> bool {
+        (Var::FIRST_GHOST.0..Var::FIRST_BOUND).contains(&self.0)
+    }
+
     pub fn index(self) -> usize {
         self.0 as usize
     }

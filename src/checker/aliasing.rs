@@ -1,0 +1,58 @@
+//! The rules that shuffle ownership and refinements between two names for one pointer.
+//!
+//! ```text
+//! neither path is a prefix of the other     Γ ⊢ τ₁ + τ₂ ≤ τ₁′ + τ₂′
+//! Γ[p ↩ τ₁′][q ↩ τ₂′] is well formed        Γ[p ↩ τ₁′][q ↩ τ₂′] ⊢ e : τ ⇒ Γ′
+//! ─────────────────────────────────────────────────────────────────────────── T-Alias, T-AliasPtr
+//! Γ[p: τ₁][q: τ₂] ⊢ alias(p = q); e : τ ⇒ Γ′
+//!
+//! the premises of T-Alias     τ₁ and τ₂ have one identity     Γ ⊨ no reference on p or q is null
+//! ─────────────────────────────────────────────────────────────────────────────────────────────── T-Same
+//! Γ[p: τ₁][q: τ₂] ⊢ e : τ ⇒ Γ′
+//! ```
+
+use super::{Checked, Kernel, Premise};
+use crate::logic::Formula;
+use crate::syntax::core::Path;
+use crate::typing::{Environment, Split, Type};
+
+impl Kernel<'_> {
+    /// The first half of T-Alias and T-AliasPtr, where the machine checks the alias. Gives τ₁ + τ₂.
+    pub fn pool_trusted(&mut self, env: &mut Environment, left: &Path, right: &Path) -> Checked<Type> {
+        self.follow(env, left)?;
+        self.follow(env, right)?;
+        self.pool(env, left, right)
+    }
+
+    /// The first half of T-Same, where nothing is checked at run time. Gives τ₁ + τ₂.
+    pub fn pool_proved(&mut self, env: &mut Environment, left: &Path, right: &Path) -> Checked<Type> {
+        let identity = |path| Ok(self.type_at(env, path)?.as_pointer().and_then(|pointer| pointer.identity));
+        let (first, second): (Checked<_>, Checked<_>) = (identity(left), identity(right));
+        let (first, second) = (first?, second?);
+        self.require(env, Premise::Identity, first.is_some() && first == second)?;
+        let reachable = [self.references_on(env, left)?, self.references_on(env, right)?].concat();
+        self.prove(env, Premise::NotNull, Formula::all(reachable))?;
+        self.pool(env, left, right)
+    }
+
+    fn pool(&mut self, env: &mut Environment, left: &Path, right: &Path) -> Checked<Type> {
+        self.require(env, Premise::Distinct, !left.overlaps(right))?;
+        let both = [self.type_at(env, left)?, self.type_at(env, right)?];
+        self.require(env, Premise::Shape, both.iter().all(|ty| ty.as_pointer().is_some()))?;
+        self.open(env, left, &both)
+    }
+
+    /// The second half. The sum is at most 1, so the new types add up to at most 1, as Tadd-Ref asks.
+    pub fn shuffle(
+        &mut self,
+        env: &mut Environment,
+        left: &Path,
+        right: &Path,
+        sum: &Type,
+        split: &Split,
+    ) -> Checked {
+        let [kept, given] = self.divide(env, right, sum, split)?;
+        self.retype_at(env, left, kept)?;
+        self.retype_at(env, right, given)
+    }
+}

@@ -1,0 +1,208 @@
+//! The kernel's state, and the two points through which every premise passes.
+
+use super::{Checked, Event, Judgment, Mismatch, Origin, Origins, Premise, Rejection, RuleName};
+use crate::logic::{Facts, Formula, Prover, Term, Var, Verdict};
+use crate::syntax::Span;
+use crate::syntax::core::{FunctionId, Path, Point, Program};
+use crate::typing::{Definition, Environment, Frame, FunctionType, Type};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    /// Also prove that no null is dereferenced.
+    pub check_null: bool,
+    /// Keep a [`Judgment`] for each rule applied.
+    pub record: bool,
+}
+
+/// `facts ∧ hypothesis ⇒ goal`, for all values of the ghosts and all contexts.
+#[derive(Clone, Debug)]
+pub struct Obligation {
+    pub function: FunctionId,
+    pub premise: Premise,
+    pub span: Span,
+    pub facts: Facts,
+    pub hypothesis: Formula,
+    pub goal: Formula,
+}
+
+/// Decides implications. Only a check whose oracle is a [`Prover`] shows that a program is well typed.
+pub trait Oracle {
+    fn decide(&mut self, obligation: &Obligation) -> Verdict;
+}
+
+impl Oracle for Prover {
+    fn decide(&mut self, obligation: &Obligation) -> Verdict {
+        self.prove(&obligation.facts, &obligation.hypothesis, &obligation.goal)
+    }
+}
+
+/// Checks the body of one function.
+pub struct Kernel<'a> {
+    pub(super) program: &'a Program,
+    pub(super) definitions: &'a [Definition],
+    pub(super) signatures: &'a [FunctionType],
+    pub(super) options: Options,
+    pub(super) function: FunctionId,
+    /// The function's output, once its input ghosts have names.
+    pub(super) output: Frame,
+    pub(super) origins: Origins,
+    pub(super) rule: RuleName,
+    pub(super) span: Span,
+    pub(super) next_ghost: Var,
+    pub(super) events: Vec<Event>,
+    oracle: &'a mut dyn Oracle,
+}
+
+impl<'a> Kernel<'a> {
+    pub fn new(
+        program: &'a Program,
+        (definitions, signatures): (&'a [Definition], &'a [FunctionType]),
+        function: FunctionId,
+        options: Options,
+        oracle: &'a mut dyn Oracle,
+    ) -> Kernel<'a> {
+        Kernel {
+            program,
+            definitions,
+            signatures,
+            options,
+            function,
+            output: Frame::of(Vec::new()),
+            origins: Origins::default(),
+            rule: "T-FunDef",
+            span: program.function(function).header,
+            next_ghost: Var::FIRST_GHOST,
+            events: Vec::new(),
+            oracle,
+        }
+    }
+
+    /// The ghost after the last one introduced.
+    pub fn next_ghost(&self) -> Var {
+        self.next_ghost
+    }
+
+    pub fn output(&self) -> &Frame {
+        &self.output
+    }
+
+    /// Starts on a rule application.
+    pub fn begin(&mut self, rule: RuleName, span: Span, first_ghost: Var) {
+        (self.rule, self.span, self.next_ghost) = (rule, span, first_ghost);
+    }
+
+    /// A premise that the kernel decides by itself.
+    pub(super) fn require(&self, env: &Environment, premise: Premise, holds: bool) -> Checked {
+        if holds { Ok(()) } else { Err(self.reject(env, premise)) }
+    }
+
+    /// A premise `Γ ⊨ hypothesis ⟹ goal`.
+    pub(super) fn entail(
+        &mut self,
+        env: &Environment,
+        premise: Premise,
+        hypothesis: &Formula,
+        goal: Formula,
+    ) -> Checked {
+        if goal.is_top() || hypothesis.is_bottom() {
+            return Ok(());
+        }
+        let (function, span, facts, hypothesis) =
+            (self.function, self.span, env.facts.clone(), hypothesis.clone());
+        let obligation = Obligation { function, premise, span, facts, hypothesis, goal };
+        let verdict = self.oracle.decide(&obligation);
+        let Obligation { hypothesis, goal, .. } = obligation;
+        if let Err(mut rejection) = self.require(env, premise, verdict == Verdict::Valid) {
+            rejection.implication = Some((hypothesis, goal, verdict));
+            return Err(rejection);
+        }
+        self.note(|| Event::Proved { premise, hypothesis, goal });
+        Ok(())
+    }
+
+    /// A premise `Γ ⊨ goal`.
+    pub(super) fn prove(&mut self, env: &Environment, premise: Premise, goal: Formula) -> Checked {
+        self.entail(env, premise, &Formula::top(), goal)
+    }
+
+    /// For a premise without which the rule has no conclusion at all.
+    pub(super) fn reject(&self, env: &Environment, premise: Premise) -> Box<Rejection> {
+        Box::new(Rejection {
+            function: self.function,
+            rule: self.rule,
+            premise,
+            span: self.span,
+            environment: env.clone(),
+            origins: self.origins.clone(),
+            mismatch: None,
+            implication: None,
+            arm: None,
+        })
+    }
+
+    pub(super) fn assume(&mut self, env: &mut Environment, fact: Formula) {
+        if !fact.is_top() {
+            env.assume(&fact);
+            self.note(|| Event::Assumed(fact));
+        }
+    }
+
+    pub(super) fn fresh(&mut self, env: &Environment, origin: Origin) -> Checked<Var> {
+        let ghost = self.next_ghost;
+        self.require(env, Premise::Fresh, ghost.is_ghost() && !self.origins.contains_key(&ghost))?;
+        self.origins.insert(ghost, origin);
+        self.next_ghost = Var(ghost.0 + 1);
+        Ok(ghost)
+    }
+
+    pub(super) fn type_at(&self, env: &Environment, path: &Path) -> Checked<Type> {
+        let root = env.get(path.root).ok_or_else(|| self.reject(env, Premise::Bound))?;
+        root.at(&path.steps).cloned().ok_or_else(|| self.reject(env, Premise::Shape))
+    }
+
+    /// The name of an integer variable's value.
+    pub(super) fn integer(&self, env: &Environment, var: Var) -> Checked<Term> {
+        let ty = self.type_at(env, &var.into())?;
+        ty.name().filter(|_| matches!(ty, Type::Int(_))).ok_or_else(|| self.reject(env, Premise::Shape))
+    }
+
+    pub(super) fn note(&mut self, event: impl FnOnce() -> Event) {
+        if self.options.record {
+            self.events.push(event());
+        }
+    }
+
+    /// Opens the record of a rule application, if records are kept.
+    pub(super) fn judgment(&self, point: Option<Point>, env: &Environment) -> Option<Judgment> {
+        self.options.record.then(|| Judgment {
+            rule: self.rule,
+            span: self.span,
+            point,
+            before: env.clone(),
+            after: None,
+            events: Vec::new(),
+            blocks: Vec::new(),
+        })
+    }
+
+    /// Completes a record with the events since the last one.
+    pub(super) fn conclude(
+        &mut self,
+        judgment: Option<Judgment>,
+        after: Option<&Environment>,
+    ) -> Option<Judgment> {
+        let mut judgment = judgment?;
+        judgment.events.append(&mut self.events);
+        judgment.after = after.cloned();
+        Some(judgment)
+    }
+}
+
+/// Adds to a rejection which place had the wrong type.
+pub(super) fn blame<T>(result: Checked<T>, place: &Path, found: Option<&Type>, needed: &Type) -> Checked<T> {
+    result.map_err(|mut rejection| {
+        rejection.mismatch =
+            Some(Mismatch { place: place.clone(), found: found.cloned(), needed: needed.clone() });
+        rejection
+    })
+}

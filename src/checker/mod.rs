@@ -1,0 +1,24 @@
+//! The kernel: it checks a given derivation, with one function for each rule. It does no search.
+//!
+//! `docs/rules.md` states the rules, and why those that the paper lacks are sound.
+
+mod aliasing;
+mod arrays;
+mod bindings;
+mod calls;
+mod control;
+mod frames;
+mod judgment;
+mod kernel;
+mod opening;
+mod premise;
+mod program;
+mod references;
+mod subtyping;
+mod unfolding;
+mod wellformed;
+
+pub use judgment::{Event, Judgment, Origin, Origins};
+pub use kernel::{Kernel, Obligation, Options, Oracle};
+pub use premise::{Checked, Mismatch, Premise, Rejection, RuleName};
+pub use program::{Accepted, check};

@@ -1,0 +1,98 @@
+//! The rules that make, read and write references.
+
+use super::kernel::blame;
+use super::{Checked, Kernel, Premise};
+use crate::logic::Var;
+use crate::syntax::core::{Path, Projection};
+use crate::typing::{Environment, Ownership, Refinement, Split, Target, Type};
+
+impl Kernel<'_> {
+    /// ```text
+    /// Γ[y ↩ τ₁], x: τ₂ ref 1, x ≠ null ⊢ e : τ ⇒ Γ′
+    /// ─────────────────────────────────────────────── T-MkRef
+    /// Γ[y: τ₁ + τ₂] ⊢ let x = mkref y in e : τ ⇒ Γ′
+    /// ```
+    pub(super) fn t_mkref(&mut self, env: &mut Environment, x: Var, y: Var, split: &Split) -> Checked {
+        let contents = self.split(env, &y.into(), split)?;
+        let cell = Target::Cell(Ownership::full(), contents);
+        self.bind(env, x, Type::pointer(Refinement::exactly(&1.into()), None, cell))
+    }
+
+    /// ```text
+    /// Γ ⊢ τ′ ref r     Γ, x: τ′ ref r, x = null ⊢ e : τ ⇒ Γ′
+    /// ─────────────────────────────────────────────────────── T-Null
+    /// Γ ⊢ let x = null in e : τ ⇒ Γ′
+    /// ```
+    pub(super) fn t_null(&mut self, env: &mut Environment, x: Var, ty: &Type) -> Checked {
+        self.wf_place(env, &x.into(), ty)?;
+        let resolved = env.resolve(ty);
+        let target = match resolved.as_pointer().filter(|pointer| pointer.measure.binder.is_none()) {
+            Some(pointer) if !matches!(pointer.target, Target::Array(..)) => pointer.target.clone(),
+            _ => return Err(self.reject(env, Premise::Shape)),
+        };
+        let null = Type::pointer(Refinement::exactly(&0.into()), None, target.top());
+        let typed = Type::pointer(Refinement::top(), None, target);
+        // A named type may say that it is not null.
+        blame(self.subtype(env, &null, std::slice::from_ref(&typed)), &x.into(), Some(&null), &typed)?;
+        self.bind(env, x, null)?;
+        self.retype(env, x, &[typed])
+    }
+
+    /// ```text
+    /// Γ[y ↩ τ₁ ref r], x: τ₂, y ≠ null ⊢ e : τ ⇒ Γ′
+    /// ──────────────────────────────────────────────────── T-Deref
+    /// Γ[y: (τ₁ + τ₂) ref r] ⊢ let x = *y in e : τ ⇒ Γ′
+    /// ```
+    ///
+    /// If r > 0 the contents have a name, which both parts keep. If r = 0 they are ⊤ₙ, and only x gets one.
+    pub(super) fn t_deref(&mut self, env: &mut Environment, x: Var, y: Var, split: &Split) -> Checked {
+        let contents = Path::from(y).then(Projection::Deref);
+        self.follow(env, &contents)?;
+        let given = self.split(env, &contents, split)?;
+        self.bind(env, x, given)
+    }
+
+    /// ```text
+    /// x ≠ y     τ′ and τ₂ have one shape     Γ[x ↩ τ₁][y ↩ τ₂ ref 1], y ≠ null ⊢ e : τ ⇒ Γ′
+    /// ────────────────────────────────────────────────────────────────────────────────────── T-Assign
+    /// Γ[x: τ₁ + τ₂][y: τ′ ref 1] ⊢ y := x; e : τ ⇒ Γ′
+    /// ```
+    pub(super) fn t_assign(&mut self, env: &mut Environment, y: Var, x: Var, split: &Split) -> Checked {
+        self.require(env, Premise::Distinct, x != y)?;
+        let contents = Path::from(y).then(Projection::Deref);
+        let old = self.type_at(env, &contents)?;
+        self.writable(env, y)?;
+        self.follow(env, &contents)?;
+        let new = self.split(env, &x.into(), split)?;
+        self.subtype(env, &new, &[old.top()])?;
+        self.retype_at(env, &contents, new)
+    }
+
+    pub(super) fn writable(&self, env: &Environment, y: Var) -> Checked {
+        let found = self.type_at(env, &y.into())?;
+        let (ownership, needed) = match found.as_pointer().map(|pointer| &pointer.target) {
+            Some(Target::Cell(ownership, contents)) => {
+                (ownership, Target::Cell(Ownership::full(), contents.top()))
+            }
+            Some(Target::Array(ownership, _)) => (ownership, Target::Array(Ownership::full(), true.into())),
+            _ => return Err(self.reject(env, Premise::Shape)),
+        };
+        let needed = Type::pointer(Refinement::top(), None, needed);
+        blame(self.require(env, Premise::Writable, ownership.is_full()), &y.into(), Some(&found), &needed)
+    }
+
+    /// The machine is about to follow `path`. It stops at null, so from here on no reference on it is null.
+    pub(super) fn follow(&mut self, env: &mut Environment, path: &Path) -> Checked {
+        for not_null in self.references_on(env, path)? {
+            if self.options.check_null {
+                self.prove(env, Premise::NotNull, not_null.clone())?;
+            }
+            if !not_null.vars().contains(&Var::FIRST_ARBITRARY)
+                && !env.facts.iter().take(8).any(|fact| *fact == not_null)
+            {
+                self.assume(env, not_null);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,333 @@
+//! Elaborates the statements of one function, in order.
+
+use super::{Credulous, Demand, Globals, Temporaries, inspected};
+use crate::checker::{Checked, Kernel, Options};
+use crate::logic::{Term, Var};
+use crate::syntax::annotation;
+use crate::syntax::core::{
+    Action, Binding, Block, End, FunctionId, Hint, Path, Projection, Statement, Value,
+};
+use crate::syntax::{ShapeId, Span};
+use crate::typing::{Call, Environment, Instantiation, Node, Proof, Rule, Split, Type};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub(super) struct Body<'a> {
+    pub globals: &'a Globals<'a>,
+    pub kernel: Kernel<'a>,
+    pub temporaries: Temporaries<'a>,
+    /// The terms that name the user's ghosts.
+    pub ghosts: FxHashMap<Var, Term>,
+    /// The `=> (…)` annotations that a join has dealt with.
+    pub joined: FxHashSet<Span>,
+    function: FunctionId,
+}
+
+/// A derivation under construction, and the environment that it has reached.
+#[derive(Default)]
+pub(super) struct State {
+    pub env: Environment,
+    pub proof: Proof,
+}
+
+/// What becomes of a block's value.
+#[derive(Clone)]
+pub(super) struct Goal<'a> {
+    pub demand: Demand,
+    /// The value's shape, unless it is discarded.
+    pub shape: Option<ShapeId>,
+    pub is_tail: bool,
+    /// The annotations that a join at the end of the block must reach.
+    pub value_type: Option<&'a annotation::Type>,
+    pub frame: Option<&'a annotation::Frame>,
+}
+
+pub(super) fn elaborate(globals: &Globals, function: FunctionId) -> Proof {
+    let (program, mut oracle) = (globals.program, Credulous);
+    let theta = (&globals.definitions[..], &globals.signatures[..]);
+    let parameter = |f: FunctionId, index: usize| {
+        Demand::of_type(&globals.signatures[f.0 as usize].input.entries[index].1)
+    };
+    let result =
+        globals.signatures[function.0 as usize].output.get(Var::NU).map_or(Demand::All, Demand::of_type);
+    let block = &program.function(function).body;
+    let mut body = Body {
+        globals,
+        kernel: Kernel::new(program, theta, function, Options::default(), &mut oracle),
+        temporaries: Temporaries::new(program, &globals.definitions, block, (&parameter, result)),
+        ghosts: FxHashMap::default(),
+        joined: FxHashSet::default(),
+        function,
+    };
+    let Ok((env, names)) = body.kernel.enter() else { return Vec::new() };
+    body.name_ghosts(names);
+    let mut state = State { env, proof: Vec::new() };
+    // A refused step is in the proof already, and is the real kernel's to report.
+    _ = body.block(&mut state, block, &body.returning());
+    state.proof
+}
+
+/// The `=> (…)` that directly follows a statement.
+fn ascription_in(following: &[Statement]) -> Option<&annotation::Frame> {
+    match &following.iter().find(|next| !matches!(next.kind, Action::Hint(Hint::Leave)))?.kind {
+        Action::Hint(Hint::Ascribe(frame)) => Some(frame),
+        _ => None,
+    }
+}
+
+impl<'a> Body<'a> {
+    pub fn name_ghosts(&mut self, names: Instantiation) {
+        self.ghosts.extend(names.terms.into_iter().map(|(bound, name)| (bound.as_free(), name)));
+    }
+
+    pub fn shape(&self, var: Var) -> ShapeId {
+        self.globals.program.var(var).shape
+    }
+
+    /// A node whose ghosts come next. The kernel is ready to apply it.
+    pub fn node(&mut self, rule: Rule, span: Span) -> Node {
+        let first_ghost = self.kernel.next_ghost();
+        self.kernel.begin("", span, first_ghost);
+        Node { rule, first_ghost, span }
+    }
+
+    /// Adds a node to the proof and has the kernel take the step.
+    pub fn apply<T>(
+        &mut self,
+        state: &mut State,
+        (rule, span): (Rule, Span),
+        step: impl FnOnce(&mut Kernel, &mut Environment, &Rule) -> Checked<T>,
+    ) -> Checked<T> {
+        let node = self.node(rule, span);
+        let result = step(&mut self.kernel, &mut state.env, &node.rule);
+        state.proof.push(node);
+        result
+    }
+
+    fn returning(&self) -> Goal<'a> {
+        let demand = self.kernel.output().get(Var::NU).map_or(Demand::All, Demand::of_type);
+        let shape = Some(self.shape(self.globals.program.function(self.function).result));
+        Goal { demand, shape, is_tail: true, value_type: None, frame: None }
+    }
+
+    /// Gives whether control goes on after the block.
+    pub fn block(&mut self, state: &mut State, block: &'a Block, goal: &Goal<'a>) -> Checked<bool> {
+        if !self.statements(state, &block.statements)? {
+            return Ok(false);
+        }
+        let (span, mut goal) = (block.end.span, goal.clone());
+        match &block.end.kind {
+            End::Fail => return self.apply(state, (Rule::Fail, span), |_, _, _| Ok(false)),
+            End::Value(x) | End::Return(x) => {
+                if let End::Return(_) = block.end.kind {
+                    goal = self.returning();
+                }
+                let split = self.give(state, x, goal.demand.clone(), span)?;
+                self.apply(state, (Rule::Var(split.clone()), span), |kernel, env, _| {
+                    kernel.t_var(env, x.var, &split)
+                })?;
+                self.ascribe_each(state, &Var::NU.into(), self.shape(x.var), &x.types)?;
+            }
+            End::Branch(branch) => {
+                let inner = match &block.after[..] {
+                    [] => goal.clone(),
+                    after => {
+                        Goal { is_tail: false, value_type: None, frame: ascription_in(after), ..goal.clone() }
+                    }
+                };
+                if !self.branch(state, branch, span, &inner)? {
+                    return Ok(false);
+                }
+                self.statements(state, &block.after)?;
+            }
+        }
+        if goal.is_tail {
+            let places = &self.globals.ghost_places[self.function.0 as usize][1];
+            let witnesses = self.witnesses(state, places, span)?;
+            self.apply(state, (Rule::Exit(witnesses.clone()), span), |kernel, env, _| {
+                kernel.exit(env, &witnesses)
+            })?;
+        }
+        Ok(!goal.is_tail)
+    }
+
+    fn statements(&mut self, state: &mut State, statements: &'a [Statement]) -> Checked<bool> {
+        for (index, statement) in statements.iter().enumerate() {
+            let frame = || ascription_in(&statements[index + 1..]);
+            let goes_on = match &statement.kind {
+                Action::Seq(block) => self.nested(state, statement.span, block, None, frame())?,
+                Action::Let(x, Value::Block(block)) => {
+                    self.nested(state, statement.span, block, Some(x), None)?
+                }
+                Action::Alias { left, right, .. } => {
+                    self.alias(state, [left, right], frame(), statement.span).map(|()| true)?
+                }
+                Action::Hint(Hint::Same(left, right)) => {
+                    self.same(state, [left, right], frame(), statement.span).map(|()| true)?
+                }
+                Action::Hint(Hint::Ascribe(frame)) if !self.joined.remove(&frame.span) => {
+                    self.ascribe_frame(state, frame).map(|()| true)?
+                }
+                Action::Hint(_) => true,
+                _ => self.simple(state, statement).map(|()| true)?,
+            };
+            if !goes_on {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn nested(
+        &mut self,
+        state: &mut State,
+        span: Span,
+        block: &'a Block,
+        x: Option<&'a Binding>,
+        frame: Option<&'a annotation::Frame>,
+    ) -> Checked<bool> {
+        let demand = x.map_or_else(Demand::nothing, |x| self.temporaries.of_binding(x));
+        let (shape, value_type) = (x.map(|x| self.shape(x.var)), x.and_then(|x| x.types.first()));
+        let mut inner = State { env: std::mem::take(&mut state.env), proof: Vec::new() };
+        let goes_on =
+            self.block(&mut inner, block, &Goal { demand, shape, is_tail: false, value_type, frame });
+        state.env = inner.env;
+        let (proof, after) = (inner.proof, self.kernel.next_ghost());
+        let rule = if x.is_some() { Rule::Bind { proof, after } } else { Rule::Seq(proof) };
+        let resume = |kernel: &mut Kernel, env: &mut Environment, _: &Rule| {
+            Ok(goes_on? && kernel.resume(env, x.map(|x| x.var)).is_ok())
+        };
+        let goes_on = self.apply(state, (rule, span), resume)?;
+        if let (true, Some(x)) = (goes_on, x) {
+            self.ascribe_each(state, &x.var.into(), self.shape(x.var), &x.types)?;
+        }
+        Ok(goes_on)
+    }
+
+    /// A statement that holds no block and shuffles nothing.
+    fn simple(&mut self, state: &mut State, statement: &'a Statement) -> Checked {
+        let span = statement.span;
+        let operands = inspected(&statement.kind);
+        for (index, operand) in operands.iter().enumerate() {
+            let demand = match &statement.kind {
+                Action::Let(_, Value::Call { function, .. }) => self.parameter_demand(*function, index),
+                _ => Demand::All,
+            };
+            self.borrow(state, *operand, &demand, span)?;
+        }
+        let rule = match &statement.kind {
+            Action::Let(x, value) => self.choose(state, x, value, span)?,
+            Action::Unpack(xs, y) => {
+                Rule::Unpack(self.give(state, y, self.temporaries.of_pattern(xs), span)?)
+            }
+            Action::Assign { target, source } => {
+                self.reach(state, &Path::from(*target).then(Projection::Deref), span)?;
+                Rule::Assign(self.give(state, source, Demand::All, span)?)
+            }
+            Action::Update { .. } => Rule::Update,
+            _ => Rule::Assert,
+        };
+        self.apply(state, (rule, span), |kernel, env, rule| kernel.statement(env, statement, rule))?;
+        self.ascribe_operands(state, &statement.kind)?;
+        operands.iter().rev().try_for_each(|operand| self.repay(state, *operand, span))
+    }
+
+    fn choose(&mut self, state: &mut State, x: &Binding, value: &Value, span: Span) -> Checked<Rule> {
+        let demand = self.temporaries.of_binding(x);
+        let part = |step| demand.step(step, &self.globals.definitions);
+        Ok(match value {
+            Value::Var(y) => Rule::Let(self.split(state, &(*y).into(), &demand, span)?),
+            Value::Deref(y) => {
+                Rule::Deref(self.split(state, &Path::from(*y).then(Projection::Deref), &demand, span)?)
+            }
+            Value::MkRef(y) => Rule::MkRef(self.give(state, y, part(Projection::Deref), span)?),
+            Value::Tuple(ys) => {
+                let splits = ys
+                    .iter()
+                    .enumerate()
+                    .map(|(index, y)| self.give(state, y, part(Projection::Field(index)), span));
+                Rule::Tuple(splits.collect::<Checked<_>>()?)
+            }
+            Value::Call { function, arguments, .. } => {
+                Rule::Call(self.call(state, *function, arguments, span)?)
+            }
+            Value::Null => Rule::Null(self.globals.plain.owning(self.shape(x.var))),
+            Value::Int(_) | Value::Block(_) => Rule::LetInt,
+            Value::Primitive(..) => Rule::Primitive,
+            Value::Input(_) => Rule::Input,
+            Value::MkArray(_) => Rule::MkArray,
+            Value::Index { .. } => Rule::Index,
+            Value::Length(_) => Rule::Length,
+        })
+    }
+
+    fn parameter_demand(&self, function: FunctionId, index: usize) -> Demand {
+        Demand::of_type(&self.globals.signatures[function.0 as usize].input.entries[index].1)
+    }
+
+    fn call(
+        &mut self,
+        state: &mut State,
+        function: FunctionId,
+        arguments: &[Var],
+        span: Span,
+    ) -> Checked<Call> {
+        let parameters = &self.globals.program.function(function).parameters;
+        let at_argument = |place: &Path| {
+            let position = parameters.iter().position(|parameter| *parameter == place.root);
+            Path {
+                root: position.map_or(place.root, |position| arguments[position]),
+                steps: place.steps.clone(),
+            }
+        };
+        let places: Vec<_> =
+            self.globals.ghost_places[function.0 as usize][0].iter().map(at_argument).collect();
+        let witnesses = self.witnesses(state, &places, span)?;
+        let mut kept = Vec::new();
+        for (index, y) in arguments.iter().enumerate() {
+            kept.push(self.split(state, &(*y).into(), &self.parameter_demand(function, index), span)?.kept);
+        }
+        Ok(Call { witnesses, kept })
+    }
+
+    /// The split by which an operand gives its value away.
+    fn give(&mut self, state: &mut State, operand: &Binding, demand: Demand, span: Span) -> Checked<Split> {
+        self.split(state, &operand.var.into(), &self.temporaries.annotated(operand, demand), span)
+    }
+
+    fn split(&mut self, state: &mut State, place: &Path, demand: &Demand, span: Span) -> Checked<Split> {
+        self.reach(state, place, span)?;
+        self.align(state, place, demand, span)?;
+        let shape = self.globals.plain.shape_at(self.shape(place.root), &place.steps);
+        Ok(self.globals.divide(&self.type_at(state, place, shape), shape, demand))
+    }
+
+    pub fn type_at(&self, state: &State, place: &Path, shape: ShapeId) -> Type {
+        state.env.at(place).cloned().unwrap_or_else(|| self.globals.plain.top(shape))
+    }
+
+    /// Holds each value that a statement has moved to the types written on it, at its destination.
+    fn ascribe_operands(&mut self, state: &mut State, action: &Action) -> Checked {
+        let mut ascribe = |place: Path, binding: &Binding| {
+            self.ascribe_each(state, &place, self.shape(binding.var), &binding.types)
+        };
+        match action {
+            Action::Assign { target, source } => ascribe(Path::from(*target).then(Projection::Deref), source),
+            Action::Let(x, value) => {
+                let whole = Path::from(x.var);
+                match value {
+                    Value::MkRef(y) => ascribe(whole.then(Projection::Deref), y)?,
+                    Value::Tuple(ys) => ys
+                        .iter()
+                        .enumerate()
+                        .try_for_each(|(i, y)| ascribe(whole.then(Projection::Field(i)), y))?,
+                    _ => {}
+                }
+                ascribe(whole, x)
+            }
+            Action::Unpack(xs, y) => {
+                y.types.iter().try_for_each(|annotation| self.ascribe_pattern(state, xs, y.var, annotation))
+            }
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Validity of `facts ∧ hypothesis ⇒ goal`. Z3 sees the facts nearest to the goal first.
+
+use super::{Answer, Chain, Formula, Integer, Solver, Term, Var};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::time::Duration;
+
+/// ⟦Γ⟧, one conjunct at a time.
+pub type Facts = Chain<Formula>;
+
+/// How many facts the first attempt takes. Each later one takes eight times as many.
+const NEAREST: usize = 24;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Valid,
+    /// Values under which all the facts and the hypothesis hold, and the goal does not.
+    Refuted(BTreeMap<Var, Integer>),
+    Unknown,
+}
+
+pub struct Prover {
+    patience: Duration,
+    /// Made on first use: many programs need no solver.
+    solver: Option<Solver>,
+    index: FactIndex,
+}
+
+impl Default for Prover {
+    fn default() -> Prover {
+        Prover::new(Duration::from_secs(10))
+    }
+}
+
+impl Prover {
+    /// A prover that gives up on a query after `patience`.
+    pub fn new(patience: Duration) -> Prover {
+        Prover { patience, solver: None, index: FactIndex::default() }
+    }
+
+    pub fn prove(&mut self, facts: &Facts, hypothesis: &Formula, goal: &Formula) -> Verdict {
+        self.index.follow(facts);
+        let given = |part: &Formula| self.index.holds(part) || hypothesis.conjuncts().contains(part);
+        let known = |part: &Formula| given(part) || part.disjuncts().iter().any(given);
+        let open = Formula::all(goal.conjuncts().iter().filter(|part| !known(part)).cloned());
+        let denial = hypothesis.and(&!&open);
+        if denial.is_bottom() || self.index.holds(&Formula::bottom()) {
+            return Verdict::Valid;
+        }
+        let solver = self.solver.get_or_insert_with(|| Solver::new(self.patience));
+        let mut limit = NEAREST;
+        let mut wanted = hypothesis.vars();
+        wanted.extend(goal.vars());
+        let near = loop {
+            let near = self.index.nearest(&wanted, limit);
+            if near.len() == facts.len() {
+                break near;
+            }
+            // Fewer facts can only make the goal harder to prove, so only "unsatisfiable" is final.
+            if solver.solve(near.iter().copied().chain([&denial]), &[]).0 == Answer::Unsatisfiable {
+                return Verdict::Valid;
+            }
+            if near.len() < limit {
+                break near;
+            }
+            limit *= 8;
+        };
+        wanted.extend(near.iter().flat_map(|fact| fact.vars()));
+        let terms: Vec<_> = wanted.iter().copied().map(Term::from).collect();
+        match solver.solve(facts.iter().chain([&denial]), &terms) {
+            (Answer::Unsatisfiable, _) => Verdict::Valid,
+            (Answer::Satisfiable, values) => Verdict::Refuted(wanted.into_iter().zip(values).collect()),
+            (Answer::Unknown, _) => Verdict::Unknown,
+        }
+    }
+}
+
+/// Finds the facts that mention a variable. Moving it to a nearby chain costs only the difference.
+#[derive(Default)]
+pub struct FactIndex {
+    chain: Facts,
+    facts: Vec<(Formula, BTreeSet<Var>)>,
+    mentions: FxHashMap<Var, Vec<usize>>,
+    counts: FxHashMap<Formula, usize>,
+}
+
+impl FactIndex {
+    pub fn follow(&mut self, chain: &Facts) {
+        let shared = self.chain.shared_len(chain);
+        for (fact, vars) in self.facts.drain(shared..) {
+            vars.iter().for_each(|var| _ = self.mentions.entry(*var).or_default().pop());
+            *self.counts.entry(fact).or_default() -= 1;
+        }
+        for fact in chain.since(shared) {
+            let vars = fact.vars();
+            vars.iter().for_each(|var| self.mentions.entry(*var).or_default().push(self.facts.len()));
+            *self.counts.entry(fact.clone()).or_default() += 1;
+            self.facts.push((fact.clone(), vars));
+        }
+        self.chain = chain.clone();
+    }
+
+    /// Whether `formula` is one of the facts.
+    pub fn holds(&self, formula: &Formula) -> bool {
+        self.counts.get(formula).is_some_and(|count| *count > 0)
+    }
+
+    /// Up to `limit` facts connected to `vars`, nearest first. If there are no more than that, all of them.
+    pub fn nearest(&self, vars: &BTreeSet<Var>, limit: usize) -> Vec<&Formula> {
+        if self.facts.len() <= limit.min(NEAREST) {
+            return self.facts.iter().map(|(fact, _)| fact).collect();
+        }
+        self.connected(vars, limit)
+    }
+
+    /// Up to `limit` facts that share variables with `vars`, directly or through other facts.
+    pub fn connected(&self, vars: &BTreeSet<Var>, limit: usize) -> Vec<&Formula> {
+        let mut queue: VecDeque<_> = vars.iter().copied().collect();
+        let mut reached: FxHashSet<_> = vars.iter().copied().collect();
+        let mut taken = BTreeSet::new();
+        while let Some(var) = queue.pop_front() {
+            let mentions = self.mentions.get(&var).map_or(&[][..], Vec::as_slice);
+            // The oldest fact about a variable usually defines it, and the newest are the path's conditions.
+            for &position in mentions.first().into_iter().chain(mentions.iter().rev()) {
+                if taken.len() == limit {
+                    break;
+                }
+                if taken.insert(position) {
+                    queue.extend(self.facts[position].1.iter().filter(|var| reached.insert(**var)));
+                }
+            }
+        }
+        taken.into_iter().map(|position| &self.facts[position].0).collect()
+    }
+}

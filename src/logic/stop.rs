@@ -1,0 +1,62 @@
+//! Deadlines and cancellation for work that calls Z3.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+/// Tells workers to give up, at a deadline or on request. Clones share the request.
+#[derive(Clone, Debug, Default)]
+pub struct Stop {
+    deadline: Option<Instant>,
+    requested: Arc<AtomicBool>,
+}
+
+thread_local! {
+    static GUARD: RefCell<Stop> = RefCell::default();
+}
+
+impl Stop {
+    pub fn after(time: Duration) -> Stop {
+        Stop { deadline: Instant::now().checked_add(time), requested: Arc::default() }
+    }
+
+    pub fn request(&self) {
+        self.requested.store(true, Ordering::SeqCst);
+    }
+
+    pub fn is_due(&self) -> bool {
+        self.requested.load(Ordering::SeqCst) || self.remaining() == Some(Duration::ZERO)
+    }
+
+    pub fn remaining(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
+    /// Runs `work`, and interrupts this thread's Z3 once the stop is due.
+    ///
+    /// An interrupted Z3 may drop commands without a word, so from then on every query on this thread
+    /// answers "unknown". Call this on a thread that ends with the work.
+    pub fn guard<T>(&self, work: impl FnOnce() -> T) -> T {
+        GUARD.set(self.clone());
+        let context = z3::Context::thread_local();
+        let handle = context.handle();
+        std::thread::scope(|scope| {
+            let (_working, finished) = mpsc::channel::<()>();
+            scope.spawn(move || {
+                while finished.recv_timeout(Duration::from_millis(5)) == Err(RecvTimeoutError::Timeout) {
+                    if self.is_due() {
+                        handle.interrupt();
+                    }
+                }
+            });
+            work()
+        })
+    }
+
+    /// Whether the stop that guards this thread is due.
+    pub fn is_due_here() -> bool {
+        GUARD.with_borrow(Stop::is_due)
+    }
+}

@@ -1,0 +1,19 @@
+//! Types, ownerships, environments and type addition; the derivation as data.
+
+mod addition;
+mod context;
+mod derivation;
+mod environment;
+mod ownership;
+mod recursive;
+mod show;
+mod types;
+
+pub use addition::{Leaf, Sum, SumTarget, add_leaves, name_leaves};
+pub use context::Instantiation;
+pub use derivation::{Call, Derivation, Frame, FunctionType, Join, Node, Proof, Rule, Split, Subsumption};
+pub use environment::{Change, Environment};
+pub use ownership::Ownership;
+pub use recursive::{Definition, Instance, Weight};
+pub use show::{Binders, TypePrinter};
+pub use types::{Pointer, Refinement, Target, Type};
