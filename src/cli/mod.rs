@@ -2,6 +2,7 @@
 //!
 //! A command is a module with its `Arguments` and a `main` that prints reports to the [`Output`].
 
+mod check;
 mod files;
 mod output;
 mod run;
@@ -28,6 +29,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Run(run::Arguments),
+    Check(check::Arguments),
 }
 
 pub fn main() -> ExitCode {
@@ -37,6 +39,7 @@ pub fn main() -> ExitCode {
             let mut output = Output::new(json);
             match command {
                 Command::Run(arguments) => run::main(&arguments, &mut output),
+                Command::Check(arguments) => check::main(&arguments, &mut output),
             }
             output.finish()
         }

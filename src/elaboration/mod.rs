@@ -12,10 +12,12 @@ mod plain;
 mod shuffle;
 mod temporaries;
 mod translate;
+mod typecheck;
 
 pub use demand::Demand;
 pub use plain::{Plain, pointers_within};
 pub use temporaries::{Loan, Temporaries, inspected};
+pub use typecheck::{Typing, typecheck};
 
 use crate::checker::{Kernel, Obligation, Options, Oracle};
 use crate::logic::Verdict;

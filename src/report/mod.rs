@@ -1,5 +1,6 @@
 //! Results as text and as JSON. Nothing here prints.
 
+mod check;
 mod diagnostic;
 mod names;
 mod outcome;
@@ -9,6 +10,7 @@ mod run;
 mod trace;
 mod values;
 
+pub use check::check_report;
 pub use diagnostic::{Severity, render};
 pub use names::{Glossary, Namer};
 pub use outcome::Outcome;

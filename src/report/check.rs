@@ -1,0 +1,23 @@
+//! The report of `check`.
+
+use super::{Glossary, Outcome, Report, explain_rejection};
+use crate::elaboration::Typing;
+use crate::syntax::Source;
+use crate::syntax::core::Program;
+
+pub fn check_report(source: &Source, program: &Program, typing: &Typing) -> Report {
+    match typing {
+        Typing::WellTyped(..) => Report::new(Some(source.name()), Outcome::WellTyped),
+        Typing::Incomplete(diagnostic) => {
+            Report::located(source, Outcome::IllTyped, diagnostic).field("rule", "T-Funs")
+        }
+        Typing::Rejected(derivation, rejection) => {
+            let diagnostic =
+                explain_rejection(&Glossary::new(program, source, &derivation.definitions), rejection);
+            let outcome = if rejection.is_undecided() { Outcome::Unknown } else { Outcome::IllTyped };
+            Report::located(source, outcome, &diagnostic)
+                .field("rule", rejection.rule)
+                .field("premise", rejection.premise.statement())
+        }
+    }
+}
