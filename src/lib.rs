@@ -4,6 +4,7 @@ mod checker;
 mod cli;
 mod elaboration;
 mod logic;
+mod monitor;
 mod report;
 mod semantics;
 mod syntax;
@@ -29,6 +30,7 @@ pub mod unstable {
         cli,
         elaboration,
         logic,
+        monitor,
         report,
         semantics,
         syntax,

@@ -1,17 +1,21 @@
 //! `consort run`
 
 use super::{Files, Output, compiled};
+use crate::checker::Options;
+use crate::elaboration::{Typing, typecheck};
 use crate::logic::Integer;
-use crate::report::{Report, failure_line, run_report, trace_line};
+use crate::monitor::{Interruption, Monitor};
+use crate::report::{Report, check_report, failure_line, run_report, trace_line, violation_report};
 use crate::semantics::{Config, DEFAULT_FUEL, Inputs, Listed, Seeded, Stop};
 use crate::syntax::core::Program;
-use crate::syntax::{Source, compile_erased};
+use crate::syntax::{Source, compile, compile_erased};
 
-/// Run programs on the paper's machine. Annotations are ignored
+/// Run programs on the paper's machine. Annotations are ignored, except by `--monitor`
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   consort run program.imp --seed 7
   consort run program.imp --input=3,-1 --trace
+  consort run annotated.imp --monitor
   echo 'let p = mkref 20 in *p + 1' | consort run -")]
 pub struct Arguments {
     #[command(flatten)]
@@ -28,6 +32,9 @@ pub struct Arguments {
     /// Print each step's rule, line, and change to the heap, registers and stack
     #[arg(long)]
     trace: bool,
+    /// Check the annotations, and then that the heap and registers agree with their types after every step
+    #[arg(long)]
+    monitor: bool,
 }
 
 #[derive(Clone)]
@@ -40,16 +47,47 @@ pub fn input_list(text: &str) -> Result<InputList, String> {
 }
 
 pub fn main(arguments: &Arguments, output: &mut Output) {
-    arguments.files.each(output, |source, output| {
-        compiled(source, compile_erased, |program| run(arguments, source, program, output))
+    arguments.files.each(output, |source, output| match arguments.monitor {
+        true => compiled(source, compile, |program| monitored(arguments, source, program, output)),
+        false => compiled(source, compile_erased, |program| run(arguments, source, program, output)),
     });
 }
 
-fn run(arguments: &Arguments, source: &Source, program: &Program, output: &mut Output) -> Report {
-    let mut inputs: Box<dyn Inputs> = match &arguments.input {
-        Some(InputList(listed)) => Box::new(Listed::new(listed.clone())),
-        None => Box::new(Seeded::new(arguments.seed)),
+impl Arguments {
+    fn inputs(&self) -> Box<dyn Inputs> {
+        match &self.input {
+            Some(InputList(listed)) => Box::new(Listed::new(listed.clone())),
+            None => Box::new(Seeded::new(self.seed)),
+        }
+    }
+}
+
+fn monitored(arguments: &Arguments, source: &Source, program: &Program, output: &mut Output) -> Report {
+    let options = Options { check_null: false, record: true };
+    let typing = typecheck(program, options);
+    let Typing::WellTyped(derivation, accepted) = &typing else {
+        return check_report(source, program, &typing);
     };
+    let mut monitor = Monitor::new(Config::new(program), derivation, accepted, options);
+    let mut tracing = arguments.trace;
+    let interruption = monitor.run(&mut *arguments.inputs(), arguments.fuel, |config, step| {
+        tracing = tracing && output.line(&trace_line(source, config, step));
+    });
+    match interruption {
+        Interruption::Stopped(stop) => {
+            if let (true, Stop::Failed(failure)) = (tracing, &stop) {
+                output.line(&failure_line(source, monitor.config(), *failure));
+            }
+            run_report(source, monitor.config(), &stop)
+        }
+        Interruption::Violated(violation) => {
+            violation_report(source, monitor.config(), (derivation, accepted), &violation)
+        }
+    }
+}
+
+fn run(arguments: &Arguments, source: &Source, program: &Program, output: &mut Output) -> Report {
+    let mut inputs = arguments.inputs();
     let mut config = Config::new(program);
     let traced = arguments.trace.then(|| trace(source, &mut config, &mut *inputs, arguments.fuel, output));
     let stop = traced.flatten().unwrap_or_else(|| config.run(&mut *inputs, arguments.fuel));

@@ -9,6 +9,7 @@ mod rejection;
 mod run;
 mod trace;
 mod values;
+mod violation;
 
 pub use check::check_report;
 pub use diagnostic::{Severity, render};
@@ -19,3 +20,4 @@ pub use rejection::explain_rejection;
 pub use run::{input_flag, run_report, stop_diagnostic};
 pub use trace::{failure_line, trace_line};
 pub use values::{name_of, show};
+pub use violation::{explain_violation, violation_report};

@@ -1,0 +1,141 @@
+//! Runs a program to see of which values its unknown predicates are claimed. Nothing is checked.
+
+use super::follow::{Follower, Observer, Situation};
+use super::satisfaction::{Claims, Walk};
+use super::valuation::{Meaning, is_site};
+use super::{Breach, Interruption};
+use crate::checker::Judgment;
+use crate::logic::{Application, Formula, Integer, Kind, Label, Var};
+use crate::semantics::{Address, Config, Inputs, Stop};
+use crate::syntax::core::FunctionId;
+use crate::typing::{Definition, Environment, Ownership};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Sampling {
+    pub fuel: u64,
+    /// The most cells, and elements of each array, to look at in one value.
+    pub reach: usize,
+}
+
+/// An application that the derivation claims to hold.
+pub struct Sample<'s> {
+    /// The function whose Γ makes the claim. A function's output is claimed by its caller.
+    pub function: FunctionId,
+    pub application: &'s Application,
+    pub values: Vec<Integer>,
+    meaning: Meaning<'s>,
+}
+
+impl Sample<'_> {
+    /// The context that the predicate is asked of, innermost first: the application's own calls, and then
+    /// those in progress.
+    pub fn call_string(&self) -> impl Iterator<Item = Label> {
+        self.application.calls.iter().copied().chain(self.meaning.call_string()).take_while(is_site)
+    }
+}
+
+/// Reports the applications in each new fact, and those in array and named types wherever a frame is
+/// adopted: at a function's entry, after its return, at a join and at T-Sub.
+///
+/// `config` has taken no step. Gives the last configuration, and why the run stopped.
+pub fn sample<'a>(
+    config: Config<'a>,
+    (definitions, record): (&'a [Definition], &'a [Judgment]),
+    inputs: &mut dyn Inputs,
+    sampling: Sampling,
+    report: &mut dyn FnMut(Sample),
+) -> (Config<'a>, Interruption) {
+    let sampler = Sampler { definitions, reach: sampling.reach, cells: 0, report };
+    let mut follower = Follower::new(config, record, sampler);
+    let interruption = loop {
+        match follower.step(inputs) {
+            Err(interruption) => break interruption,
+            _ if follower.now.config.steps() >= sampling.fuel => {
+                break Interruption::Stopped(Stop::OutOfFuel);
+            }
+            _ => {}
+        }
+    };
+    (follower.now.config, interruption)
+}
+
+struct Sampler<'a, 'r> {
+    definitions: &'a [Definition],
+    reach: usize,
+    cells: usize,
+    report: &'r mut dyn FnMut(Sample),
+}
+
+impl<'a> Observer<'a> for Sampler<'a, '_> {
+    fn fact(&mut self, now: &Situation<'a>, fact: &Formula) -> Result<(), Breach> {
+        self.holds(fact, Meaning::of(&now.stack));
+        Ok(())
+    }
+
+    fn environment(
+        &mut self,
+        now: &Situation<'a>,
+        judgment: &Judgment,
+        env: &'a Environment,
+        changed: &[Var],
+    ) -> Result<(), Breach> {
+        let adopts = matches!(judgment.rule, "T-FunDef" | "T-Call" | "T-Sub" | "T-If" | "T-IfNull");
+        if adopts && judgment.after.as_ref().is_some_and(|after| std::ptr::eq(after, env)) {
+            for (value, ty) in changed.iter().filter_map(|var| now.value(*var).zip(env.get(*var))) {
+                self.cells = 0;
+                Walk::new(now.config.heap(), &now.stack, self.definitions, self).satisfies(value, ty);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Claims for Sampler<'_, '_> {
+    fn holds(&mut self, formula: &Formula, meaning: Meaning) -> bool {
+        let mut selected = Vec::new();
+        select(formula, meaning, &mut selected);
+        for application in selected {
+            let values = application.arguments.iter().map(|argument| argument.eval(&meaning)).collect();
+            (self.report)(Sample { function: meaning.ghosts().function, application, values, meaning });
+        }
+        true
+    }
+
+    fn owns(&mut self, _: Address, _: &Ownership) -> bool {
+        self.cells += 1;
+        self.cells <= self.reach
+    }
+
+    fn elements(&self) -> usize {
+        self.reach
+    }
+}
+
+/// Whether the formula holds if every application does. If so, adds the applications that it needs.
+fn select<'f>(formula: &'f Formula, meaning: Meaning, selected: &mut Vec<&'f Application>) -> bool {
+    let start = selected.len();
+    match formula.kind() {
+        Kind::Unknown(application) => {
+            selected.push(application);
+            true
+        }
+        Kind::And(parts) => {
+            let holds = parts.iter().all(|part| select(part, meaning, selected));
+            selected.truncate(if holds { selected.len() } else { start });
+            holds
+        }
+        Kind::Or(parts) => {
+            let mut first = None;
+            for part in parts {
+                if select(part, meaning, selected) {
+                    if selected.len() == start {
+                        return true;
+                    }
+                    first.get_or_insert(selected.split_off(start));
+                }
+            }
+            first.map(|needed| selected.extend(needed)).is_some()
+        }
+        _ => formula.eval(&meaning),
+    }
+}
