@@ -65,8 +65,7 @@ impl Place<'_> {
             Some(c) => format!("`{c}` (U+{:04X})", u32::from(c)),
         };
         // What is missing at the end of a line is reported there, not at the start of the next.
-        let starts_line = self.text[self.before.len()..self.at].contains('\n');
-        let missing = starts_line
+        let missing = self.starts_line()
             && rule != Rule::want_expression
             && (closes || self.found.starts_with(is_letter) || self.found == "{");
         let span = if missing || self.found.is_empty() { gap } else { token };
@@ -77,15 +76,31 @@ impl Place<'_> {
         if let Some(opener) = opener.filter(|_| closing || rule == Rule::want_separator && closes) {
             diagnostic = diagnostic.label(opener, "opened here");
         }
+        if let Some(opener) = opener.filter(|_| rule == Rule::want_separator && !closes)
+            && unclosed_bracket(self.text) == Some(opener)
+        {
+            diagnostic = diagnostic.label(opener, "this is never closed");
+        }
         diagnostic.help = self.habit(rule).or_else(|| self.fix(rule)).map(str::to_owned);
         diagnostic
+    }
+
+    fn starts_line(&self) -> bool {
+        self.text[self.before.len()..self.at].contains('\n')
+    }
+
+    /// `f(x : τ)` is read as the name `f`, and then a parenthesis.
+    fn ascribes_an_argument(&self) -> bool {
+        let rest = self.text[self.at..].lines().next().unwrap_or_default();
+        self.before.ends_with(is_letter) && self.before.len() == self.at && rest.contains(':')
     }
 
     /// The fix for a form that another language has.
     fn habit(&self, rule: Rule) -> Option<&'static str> {
         let line = self.before.rsplit(['\n', ';', '{', '}']).next().unwrap_or_default();
         let mut words = line.split(|c| !is_letter(c)).filter(|word| !word.is_empty());
-        let previous = self.before.rsplit(|c| !is_letter(c)).next().unwrap_or_default();
+        let adjacent = !self.starts_line() && self.found.starts_with(is_letter);
+        let previous = self.before.rsplit(|c| !is_letter(c)).next().filter(|_| adjacent).unwrap_or_default();
         let loops = words.any(|word| matches!(word, "while" | "for" | "do"));
         let after = |ends: &[&str]| ends.iter().any(|end| self.before.ends_with(end));
         Some(match (previous, self.found) {
@@ -93,10 +108,12 @@ impl Place<'_> {
             ("fn" | "fun" | "def" | "func" | "function" | "void" | "rec", _) => {
                 "a function is defined with no keyword: `f(x, y) { … }`"
             }
-            ("var" | "val" | "const" | "int" | "mut", _) if rule != Rule::want_comma => {
+            ("var" | "val" | "const" | "int" | "mut", _)
+                if matches!(rule, Rule::want_separator | Rule::want_equals) =>
+            {
                 "write `let x = e in`, or `let x = mkref e in` for a cell that changes"
             }
-            ("ref" | "new", _) if rule != Rule::want_share => "a cell is made with `mkref e`",
+            ("ref" | "new", _) => "a cell is made with `mkref e`",
             (_, "elif" | "elsif" | "elseif") => "write `else if`",
             ("not", _) | (_, "and" | "or") => "the logical operators are `&&`, `||` and `!`",
             (_, "mod" | "div") => "the operators of division are `/` and `%`",
@@ -138,8 +155,13 @@ impl Place<'_> {
             (Rule::want_separator, "{") if self.before.ends_with(')') => {
                 "functions are defined before the main body, and their parameters are names"
             }
-            (Rule::want_separator, found) if found.starts_with(is_letter) && !is_keyword(found) => {
+            (Rule::want_separator, found)
+                if found.starts_with(is_letter) && !matches!(found, "in" | "then" | "else") =>
+            {
                 "statements are separated by `;`, also after a `}`"
+            }
+            (_, "(") if self.ascribes_an_argument() => {
+                "an argument with a type has parentheses of its own: `f((x : int))`"
             }
             (Rule::want_expression, _) if self.before.ends_with("return") => "write `return 0`",
             (Rule::want_expression, "" | "}") if self.before.ends_with("in") => {

@@ -1,0 +1,121 @@
+//! Prints a surface tree as text that parses back to it.
+
+mod expression;
+mod types;
+
+use super::operator::Level;
+use super::surface::{Expr, ExprKind, Function, Item, ItemKind, Mention, Pattern, Tree};
+
+/// Comments and spacing are not kept. A function's body is always put in braces.
+pub fn print(tree: &Tree) -> String {
+    let mut printer = Printer::default();
+    for definition in &tree.definitions {
+        printer.definition(definition);
+        printer.put("\n\n");
+    }
+    for function in &tree.functions {
+        printer.function(function);
+        printer.put("\n\n");
+    }
+    printer.items(&tree.main, true);
+    printer.text + "\n"
+}
+
+#[derive(Default)]
+struct Printer {
+    text: String,
+    indent: usize,
+}
+
+impl Printer {
+    fn put(&mut self, text: &str) -> &mut Printer {
+        self.text.push_str(text);
+        self
+    }
+
+    fn new_line(&mut self) -> &mut Printer {
+        self.put(&format!("\n{}", "  ".repeat(self.indent)))
+    }
+
+    fn commas<T>(&mut self, parts: &[T], mut each: impl FnMut(&mut Printer, &T)) -> &mut Printer {
+        for (index, part) in parts.iter().enumerate() {
+            each(self.put(if index == 0 { "" } else { ", " }), part);
+        }
+        self
+    }
+
+    /// The inside of a tuple's parentheses.
+    fn components<T>(&mut self, parts: &[T], each: impl FnMut(&mut Printer, &T)) -> &mut Printer {
+        self.commas(parts, each).put(if parts.len() == 1 { "," } else { "" })
+    }
+
+    fn mention(&mut self, Mention { name, carets }: &Mention) -> &mut Printer {
+        self.put(&name.text).put(&"^".repeat(*carets))
+    }
+
+    fn function(&mut self, function: &Function) {
+        self.put(&function.name.text).frame(&function.parameters);
+        if let Some(result) = &function.result {
+            self.put(" -> ").type_(result);
+        }
+        self.frames(function.outputs.as_slice()).put(" ");
+        match function.body.kind {
+            ExprKind::Block(_) => self.statement(&function.body),
+            _ => self.put("{ ").statement(&function.body).put(" }"),
+        };
+    }
+
+    fn block(&mut self, items: &[Item]) -> &mut Printer {
+        if items.is_empty() {
+            return self.put("{}");
+        }
+        if items.len() == 1 {
+            return self.put("{ ").items(items, false).put(" }");
+        }
+        self.indent += 1;
+        self.put("{").new_line().items(items, true);
+        self.indent -= 1;
+        self.new_line().put("}")
+    }
+
+    fn items(&mut self, items: &[Item], on_lines: bool) -> &mut Printer {
+        for (index, item) in items.iter().enumerate() {
+            self.item(item);
+            if index + 1 < items.len() {
+                self.put(if matches!(item.kind, ItemKind::Let(..)) { "" } else { ";" });
+                if on_lines {
+                    self.new_line()
+                } else {
+                    self.put(" ")
+                };
+            }
+        }
+        self
+    }
+
+    fn item(&mut self, item: &Item) -> &mut Printer {
+        match &item.kind {
+            ItemKind::Let(pattern, type_, value) => {
+                self.put("let ").pattern(pattern);
+                if let Some(type_) = type_ {
+                    self.put(": ").type_(type_);
+                }
+                self.put(" = ").value(value).put(" in")
+            }
+            // Bare, its `let`s would reach to the end of the sequence.
+            ItemKind::Do(e @ Expr { kind: ExprKind::Scoped(_), .. }, frames) => {
+                self.at(Level::Atom, e).frames(frames)
+            }
+            ItemKind::Do(e, frames) => self.statement(e).frames(frames),
+            ItemKind::Same(paths, frames) => self.put("@same").paths(paths).frames(frames),
+        }
+    }
+
+    fn pattern(&mut self, pattern: &Pattern) {
+        match pattern {
+            Pattern::Name(name) => self.put(&name.text),
+            Pattern::Discard(_) => self.put("_"),
+            Pattern::Tuple(_, parts) => self.put("(").components(parts, Printer::pattern).put(")"),
+        };
+    }
+}
