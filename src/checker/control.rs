@@ -56,12 +56,13 @@ impl Kernel<'_> {
         )?;
         for (index, (arm, witnesses)) in arms.iter().zip(&join.witnesses).enumerate() {
             let judgment = self.judgment(None, arm);
-            self.establish(arm, &frame, witnesses, &[]).map_err(|mut rejection| {
+            let flow = self.establish(arm, &frame, witnesses, &[]).map(|_| Some(arm.clone()));
+            let judgment = self.close(judgment, &flow);
+            records.get_mut(index).into_iter().for_each(|record| record.extend(judgment.clone()));
+            flow.map_err(|mut rejection| {
                 rejection.arm = Some(index);
                 rejection
             })?;
-            let judgment = self.conclude(judgment, Some(arm));
-            records.get_mut(index).into_iter().for_each(|record| record.extend(judgment.clone()));
         }
         self.rule = "T-If";
         for x in arms.iter().flat_map(|arm| arm.changed_since(before)).unique() {

@@ -22,6 +22,8 @@ pub struct Judgment {
     /// The body for T-FunDef, T-Seq and T-Bind, and the arms for T-If. An arm starts with a `T-Arm` judgment
     /// that assumes its condition and, if there is a join, ends with the `T-Sub` that reaches it.
     pub blocks: Vec<Vec<Judgment>>,
+    /// Whether the check stopped at this rule or inside its blocks.
+    pub rejected: bool,
 }
 
 #[derive(Clone, Debug)]

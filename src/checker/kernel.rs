@@ -1,5 +1,6 @@
 //! The kernel's state, and the two points through which every premise passes.
 
+use super::program::Flow;
 use super::{Checked, Event, Judgment, Mismatch, Origin, Origins, Premise, Rejection, RuleName};
 use crate::logic::{Facts, Formula, Prover, Term, Var, Verdict};
 use crate::syntax::Span;
@@ -137,6 +138,7 @@ impl<'a> Kernel<'a> {
             mismatch: None,
             implication: None,
             arm: None,
+            checked: Default::default(),
         })
     }
 
@@ -182,6 +184,7 @@ impl<'a> Kernel<'a> {
             after: None,
             events: Vec::new(),
             blocks: Vec::new(),
+            rejected: false,
         })
     }
 
@@ -195,6 +198,12 @@ impl<'a> Kernel<'a> {
         judgment.events.append(&mut self.events);
         judgment.after = after.cloned();
         Some(judgment)
+    }
+
+    /// Completes the record of a rule that may have failed.
+    pub(super) fn close(&mut self, judgment: Option<Judgment>, flow: &Checked<Flow>) -> Option<Judgment> {
+        let after = flow.as_ref().ok().and_then(Option::as_ref);
+        self.conclude(judgment, after).map(|judgment| Judgment { rejected: flow.is_err(), ..judgment })
     }
 }
 

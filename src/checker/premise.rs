@@ -1,6 +1,6 @@
 //! The names of the rules and their premises, and what the kernel says when one fails.
 
-use super::Origins;
+use super::{Accepted, Origins};
 use crate::logic::{Formula, Verdict};
 use crate::syntax::Span;
 use crate::syntax::core::{FunctionId, Path};
@@ -98,6 +98,8 @@ pub struct Rejection {
     pub implication: Option<(Formula, Formula, Verdict)>,
     /// For a join: the arm that does not reach it.
     pub arm: Option<usize>,
+    /// The record of what was checked up to here.
+    pub checked: Accepted,
 }
 
 /// The type at hand and the type needed.

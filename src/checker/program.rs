@@ -37,14 +37,18 @@ pub fn check(
     for function in program.function_ids() {
         let mut kernel = Kernel::new(program, theta, function, options, oracle);
         let proof = derivation.bodies.get(function.0 as usize).map_or(&[][..], Vec::as_slice);
-        accepted.judgments.extend(kernel.t_fun_def(proof)?);
+        let checked = kernel.t_fun_def(proof, &mut accepted.judgments);
         accepted.origins.push(kernel.origins);
+        if let Err(mut rejection) = checked {
+            rejection.checked = accepted;
+            return Err(rejection);
+        }
     }
     Ok(accepted)
 }
 
 /// Where control is after a block: going on in an environment, or gone.
-type Flow = Option<Environment>;
+pub(super) type Flow = Option<Environment>;
 
 impl Kernel<'_> {
     /// WF-FunEnv, with the definitions that the signatures use.
@@ -68,7 +72,7 @@ impl Kernel<'_> {
         Ok(())
     }
 
-    fn t_fun_def(&mut self, proof: &[Node]) -> Checked<Option<Judgment>> {
+    fn t_fun_def(&mut self, proof: &[Node], judgments: &mut Vec<Judgment>) -> Checked {
         if self.function == self.program.main() {
             self.rule = "T-Prog";
         }
@@ -77,12 +81,10 @@ impl Kernel<'_> {
         let mut judgment = self.conclude(judgment, Some(&env));
         self.descend(&mut judgment, &env);
         let mut record = Vec::new();
-        if let Some(env) =
-            self.block(env, &self.program.function(self.function).body, proof, true, &mut record)?
-        {
-            return Err(self.reject(&env, Premise::Covers));
-        }
-        Ok(judgment.map(|judgment| Judgment { blocks: vec![record], ..judgment }))
+        let flow = self.block(env, &self.program.function(self.function).body, proof, true, &mut record);
+        let rejected = !matches!(flow, Ok(None));
+        judgments.extend(judgment.map(|judgment| Judgment { blocks: vec![record], rejected, ..judgment }));
+        flow?.map_or(Ok(()), |env| Err(self.reject(&env, Premise::Covers)))
     }
 
     /// `is_tail` says that the block's value is the function's.
@@ -106,20 +108,18 @@ impl Kernel<'_> {
             let mut judgment = self.judgment(point, &env);
             let flow = match (&node.rule, statement) {
                 (Rule::Seq(_) | Rule::Bind { .. }, Some(statement)) => {
-                    self.nested(env, statement, node, &mut judgment)?
+                    self.nested(env, statement, node, &mut judgment)
                 }
-                (_, Some(statement)) => {
-                    self.statement(&mut env, statement, &node.rule).map(|()| Some(env))?
-                }
-                (rule, None) if is_end => self.end(env, &block.end, rule, is_tail, &mut judgment)?,
+                (_, Some(statement)) => self.statement(&mut env, statement, &node.rule).map(|()| Some(env)),
+                (rule, None) if is_end => self.end(env, &block.end, rule, is_tail, &mut judgment),
                 (Rule::Exit(witnesses), None) if is_tail || returns => {
-                    self.exit(&env, witnesses).map(|()| None)?
+                    self.exit(&env, witnesses).map(|()| None)
                 }
-                (rule, None) => self.structural(&mut env, rule).map(|()| Some(env))?,
+                (rule, None) => self.structural(&mut env, rule).map(|()| Some(env)),
             };
             ended |= is_end;
-            record.extend(self.conclude(judgment, flow.as_ref()));
-            match flow {
+            record.extend(self.close(judgment, &flow));
+            match flow? {
                 Some(next) => env = next,
                 None => return Ok(None),
             }
@@ -198,10 +198,10 @@ impl Kernel<'_> {
         };
         let (rule, mut record) = (self.rule, Vec::new());
         self.descend(judgment, &env);
-        let flow = self.block(env, block, proof, false, &mut record)?;
+        let flow = self.block(env, block, proof, false, &mut record);
         judgment.iter_mut().for_each(|judgment| judgment.blocks.push(std::mem::take(&mut record)));
         self.begin(rule, node.span, after);
-        flow.map(|mut env| self.resume(&mut env, x).map(|()| env)).transpose()
+        flow?.map(|mut env| self.resume(&mut env, x).map(|()| env)).transpose()
     }
 
     fn end(
@@ -218,7 +218,11 @@ impl Kernel<'_> {
             }
             (End::Fail, Rule::Fail) => self.t_fail(&env).map(|()| None),
             (End::Branch(branch), Rule::If { arms, join }) => {
-                self.t_if(env, branch, (arms, join.as_ref()), is_tail, judgment)
+                self.descend(judgment, &env);
+                let mut records = vec![Vec::new(), Vec::new()];
+                let flow = self.t_if(env, branch, (arms, join.as_ref()), is_tail, &mut records);
+                judgment.iter_mut().for_each(|judgment| judgment.blocks = std::mem::take(&mut records));
+                flow
             }
             _ => Err(self.reject(&env, Premise::Covers)),
         }
@@ -230,11 +234,9 @@ impl Kernel<'_> {
         branch: &Branch,
         (proofs, join): (&[Proof; 2], Option<&Join>),
         is_tail: bool,
-        judgment: &mut Option<Judgment>,
+        records: &mut [Vec<Judgment>],
     ) -> Checked<Flow> {
         let (rule, span) = (self.rule, self.span);
-        self.descend(judgment, &env);
-        let mut records = vec![Vec::new(), Vec::new()];
         let mut flows = [None, None];
         for arm in 0..2 {
             (self.rule, self.span) = (rule, span);
@@ -246,12 +248,11 @@ impl Kernel<'_> {
         (self.rule, self.span) = (rule, span);
         let flow = match (flows, join) {
             ([Some(first), Some(second)], Some(join)) => {
-                Some(self.join(&env, &[first, second], join, &mut records)?.0)
+                Some(self.join(&env, &[first, second], join, records)?.0)
             }
             ([Some(_), Some(_)], None) => return Err(self.reject(&env, Premise::Joined)),
             ([first, second], _) => first.or(second),
         };
-        judgment.iter_mut().for_each(|judgment| judgment.blocks = std::mem::take(&mut records));
         Ok(flow)
     }
 }
