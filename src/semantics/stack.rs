@@ -54,11 +54,11 @@ impl Frame {
         }
     }
 
-    #[inline]
-    pub(super) fn set(&mut self, slot: usize, value: Value) {
+    #[inline(always)]
+    pub(super) fn register(&mut self, slot: usize) -> &mut Option<Value> {
         match &mut self.registers {
-            Registers::Few(values) => values[slot] = Some(value),
-            Registers::Many(values) => set_shared(values, slot, value),
+            Registers::Few(values) => &mut values[slot],
+            Registers::Many(values) => unshared(values, slot),
         }
     }
 }
@@ -69,9 +69,9 @@ fn get_shared(values: &im::Vector<Option<Value>>, slot: usize) -> Option<&Value>
 }
 
 #[cold]
-fn set_shared(values: &mut im::Vector<Option<Value>>, slot: usize, value: Value) {
+fn unshared(values: &mut im::Vector<Option<Value>>, slot: usize) -> &mut Option<Value> {
     values.extend((values.len()..=slot).map(|_| None));
-    values[slot] = Some(value);
+    &mut values[slot]
 }
 
 /// The running frame, above a shared list of those that wait.

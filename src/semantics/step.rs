@@ -109,7 +109,7 @@ impl<'p> Machine<'_, 'p> {
     fn let_(&mut self, x: Var, value: &core::Value, inputs: &mut dyn Inputs) -> Effect<'p> {
         let (rule, value) = match value {
             core::Value::Var(y) => (Rule::Let, self.get(*y).clone()),
-            core::Value::Int(n) => (Rule::LetInt, Value::Int(n.clone())),
+            core::Value::Int(n) => return Ok((Rule::LetInt, self.bind_int(x, n.clone()))),
             core::Value::MkRef(y) => {
                 return Ok((Rule::MkRef, self.allocate(x, Object::Cell(self.get(y.var).clone()))));
             }
@@ -118,7 +118,8 @@ impl<'p> Machine<'_, 'p> {
             }
             core::Value::Primitive(operator, [a, b]) => {
                 let bits = self.code.limits.integer_bits;
-                (Rule::Primitive, Value::Int(primitive::apply(*operator, self.int(*a), self.int(*b), bits)?))
+                let n = primitive::apply(*operator, self.int(*a), self.int(*b), bits)?;
+                return Ok((Rule::Primitive, self.bind_int(x, n)));
             }
             core::Value::Input(bounds) => (Rule::Input, Value::Int(self.input(bounds, inputs)?)),
             core::Value::Null => (Rule::Null, Value::Null),
@@ -145,7 +146,7 @@ impl<'p> Machine<'_, 'p> {
         let function = self.code.program.function(id);
         let mut frame = Frame::new(id, label, self.code.entries[id.0 as usize], function.slots as usize);
         for (parameter, argument) in function.parameters.iter().zip(arguments) {
-            frame.set(self.code.slot(*parameter), self.get(*argument).clone());
+            *frame.register(self.code.slot(*parameter)) = Some(self.get(*argument).clone());
         }
         self.state.stack.push(frame);
         (Rule::Call, Change::Called)
@@ -199,7 +200,15 @@ impl<'p> Machine<'_, 'p> {
     #[inline(always)]
     fn bind(&mut self, x: Var, value: Value) -> Change<'p> {
         self.state.stack.bytes += value.weight();
-        self.state.stack.top.set(self.code.slot(x), value);
+        *self.state.stack.top.register(self.code.slot(x)) = Some(value);
+        Change::Bound(x)
+    }
+
+    /// Most steps bind a small integer, which is quickest to build in place. A register is bound only once.
+    #[inline(always)]
+    fn bind_int(&mut self, x: Var, n: Integer) -> Change<'p> {
+        let Some(small) = n.to_i64() else { return self.bind(x, Value::Int(n)) };
+        self.state.stack.top.register(self.code.slot(x)).get_or_insert_with(|| Value::Int(small.into()));
         Change::Bound(x)
     }
 

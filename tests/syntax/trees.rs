@@ -153,7 +153,7 @@ impl Parts {
             |e| if matches!(e.kind, Int(_)) { e.kind } else { Field(e, 1) },
             |e| Input(Some(Box::new(expr(Chain(Box::new(expr(Chosen)), vec![(Operator::Less, *e)]))))),
         ];
-        let binary: Vec<fn(Box<[Expr; 2]>) -> ExprKind> = vec![Implies, Index, Alias, |sides| {
+        let binary: Vec<fn(_) -> ExprKind> = vec![Implies, Index, Alias, |sides| {
             if matches!(sides[0].kind, Index(_)) { Index(sides) } else { Assign(sides) }
         }];
         let call = (name(), option::of(0..9_u32), vec(inner.clone(), 0..3)).prop_map(
