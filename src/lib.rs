@@ -3,6 +3,7 @@
 mod checker;
 mod cli;
 mod elaboration;
+mod inference;
 mod logic;
 mod monitor;
 mod report;
@@ -29,6 +30,7 @@ pub mod unstable {
         checker,
         cli,
         elaboration,
+        inference,
         logic,
         monitor,
         report,

@@ -21,18 +21,23 @@ impl Kernel<'_> {
     pub fn pool_trusted(&mut self, env: &mut Environment, left: &Path, right: &Path) -> Checked<Type> {
         self.follow(env, left)?;
         self.follow(env, right)?;
+        let is_proved = self.is_one_pointer(env, left, right)?;
+        self.aliases.push((self.span, is_proved));
         self.pool(env, left, right)
     }
 
     /// The first half of T-Same, where nothing is checked at run time. Gives τ₁ + τ₂.
     pub fn pool_proved(&mut self, env: &mut Environment, left: &Path, right: &Path) -> Checked<Type> {
-        let identity = |path| Ok(self.type_at(env, path)?.as_pointer().and_then(|pointer| pointer.identity));
-        let (first, second): (Checked<_>, Checked<_>) = (identity(left), identity(right));
-        let (first, second) = (first?, second?);
-        self.require(env, Premise::Identity, first.is_some() && first == second)?;
+        self.require(env, Premise::Identity, self.is_one_pointer(env, left, right)?)?;
         let reachable = [self.references_on(env, left)?, self.references_on(env, right)?].concat();
         self.prove(env, Premise::NotNull, Formula::all(reachable))?;
         self.pool(env, left, right)
+    }
+
+    fn is_one_pointer(&self, env: &Environment, left: &Path, right: &Path) -> Checked<bool> {
+        let identity = |ty: Type| ty.as_pointer()?.identity;
+        let (first, second) = (identity(self.type_at(env, left)?), identity(self.type_at(env, right)?));
+        Ok(first.is_some() && first == second)
     }
 
     fn pool(&mut self, env: &mut Environment, left: &Path, right: &Path) -> Checked<Type> {

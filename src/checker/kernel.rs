@@ -51,6 +51,7 @@ pub struct Kernel<'a> {
     pub(super) span: Span,
     pub(super) next_ghost: Var,
     pub(super) events: Vec<Event>,
+    pub(super) aliases: Vec<(Span, bool)>,
     oracle: &'a mut dyn Oracle,
 }
 
@@ -74,6 +75,7 @@ impl<'a> Kernel<'a> {
             span: program.function(function).header,
             next_ghost: Var::FIRST_GHOST,
             events: Vec::new(),
+            aliases: Vec::new(),
             oracle,
         }
     }

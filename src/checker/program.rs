@@ -2,6 +2,7 @@
 
 use super::{Checked, Judgment, Kernel, Options, Oracle, Origins, Premise, RuleName};
 use crate::logic::Var;
+use crate::syntax::Span;
 use crate::syntax::core::{
     Action, Block, Branch, End, FunctionId, Located, Program, Projection, Statement, Test, Value,
 };
@@ -13,6 +14,8 @@ pub struct Accepted {
     /// Empty unless [`Options::record`] is set.
     pub judgments: Vec<Judgment>,
     pub origins: Vec<Origins>,
+    /// Each `alias` statement that can be reached, and whether T-Same proves it, so that it need not be trusted.
+    pub aliases: Vec<(Span, bool)>,
 }
 
 /// ```text
@@ -39,6 +42,7 @@ pub fn check(
         let proof = derivation.bodies.get(function.0 as usize).map_or(&[][..], Vec::as_slice);
         let checked = kernel.t_fun_def(proof, &mut accepted.judgments);
         accepted.origins.push(kernel.origins);
+        accepted.aliases.extend(kernel.aliases);
         if let Err(mut rejection) = checked {
             rejection.checked = accepted;
             return Err(rejection);

@@ -6,15 +6,15 @@ mod check;
 mod files;
 mod output;
 mod run;
+mod verify;
 
 pub use files::{Files, compiled, load, write_file};
 pub use output::Output;
 
-use crate::logic::with_large_stack;
+use crate::logic::{Stop, with_large_stack};
 use crate::report::Report;
 use clap::{Parser, Subcommand};
 use std::ffi::OsString;
-use std::process::ExitCode;
 
 #[derive(Parser)]
 #[command(name = "consort", version, about, arg_required_else_help = true)]
@@ -30,21 +30,33 @@ struct Cli {
 enum Command {
     Run(run::Arguments),
     Check(check::Arguments),
+    Verify(verify::Arguments),
 }
 
-pub fn main() -> ExitCode {
+pub fn main() -> ! {
+    let report_panic = std::panic::take_hook();
+    // The bindings to Z3 panic when it has been interrupted, and by then their answer is not wanted.
+    std::panic::set_hook(Box::new(move |panic| {
+        if !Stop::is_due_here() {
+            report_panic(panic);
+        }
+    }));
     let arguments: Vec<OsString> = std::env::args_os().collect();
-    ExitCode::from(with_large_stack(|| match Cli::try_parse_from(&arguments) {
+    let status = with_large_stack(|| match Cli::try_parse_from(&arguments) {
         Ok(Cli { json, command }) => {
             let mut output = Output::new(json);
             match command {
                 Command::Run(arguments) => run::main(&arguments, &mut output),
                 Command::Check(arguments) => check::main(&arguments, &mut output),
+                Command::Verify(arguments) => verify::main(&arguments, &mut output),
             }
             output.finish()
         }
         Err(error) => usage(&error, &arguments),
-    }))
+    });
+    _ = std::io::Write::flush(&mut std::io::stdout());
+    // SAFETY: `_exit` has no preconditions. `exit` would run Z3's destructors under threads that are still in it.
+    unsafe { libc::_exit(status.into()) }
 }
 
 /// Prints a usage error, or the help or version that was asked for.

@@ -67,7 +67,7 @@ pub(super) fn elaborate(globals: &Globals, function: FunctionId) -> Proof {
 }
 
 /// The `=> (…)` that directly follows a statement.
-fn ascription_in(following: &[Statement]) -> Option<&annotation::Frame> {
+pub fn ascription_in(following: &[Statement]) -> Option<&annotation::Frame> {
     match &following.iter().find(|next| !matches!(next.kind, Action::Hint(Hint::Leave)))?.kind {
         Action::Hint(Hint::Ascribe(frame)) => Some(frame),
         _ => None,
@@ -130,9 +130,7 @@ impl<'a> Body<'a> {
             End::Branch(branch) => {
                 let inner = match &block.after[..] {
                     [] => goal.clone(),
-                    after => {
-                        Goal { is_tail: false, value_type: None, frame: ascription_in(after), ..goal.clone() }
-                    }
+                    after => Goal { is_tail: false, frame: ascription_in(after), ..goal.clone() },
                 };
                 if !self.branch(state, branch, span, &inner)? {
                     return Ok(false);

@@ -14,6 +14,7 @@ mod temporaries;
 mod translate;
 mod typecheck;
 
+pub use body::ascription_in;
 pub use demand::Demand;
 pub use plain::{Plain, pointers_within};
 pub use temporaries::{Loan, Temporaries, inspected};
@@ -58,6 +59,11 @@ pub fn elaborate(program: &Program) -> Result<Derivation, Diagnostic> {
     Ok(Derivation { definitions: globals.definitions, signatures: globals.signatures, bodies })
 }
 
+/// The program's type definitions, as the kernel will have them.
+pub fn definitions(program: &Program) -> Vec<Definition> {
+    Globals::without_signatures(program).definitions
+}
+
 fn require_signature(program: &Program, function: &Function) -> Result<(), Diagnostic> {
     let typed = &function.signature.inputs.entries;
     let Some(untyped) = function.parameters.iter().find(|x| typed.iter().all(|(y, _)| y != *x)) else {
@@ -71,7 +77,7 @@ fn require_signature(program: &Program, function: &Function) -> Result<(), Diagn
 }
 
 impl<'a> Globals<'a> {
-    fn new(program: &'a Program) -> Globals<'a> {
+    fn without_signatures(program: &'a Program) -> Globals<'a> {
         let plain = Plain::new(program);
         let contextual =
             program.definitions.iter().any(|definition| translate::is_contextual(&definition.body));
@@ -83,6 +89,11 @@ impl<'a> Globals<'a> {
             .iter()
             .map(|definition| Translator::new(&globals, &ghosts).definition(definition));
         globals.definitions = written.chain(globals.plain.definitions()).collect();
+        globals
+    }
+
+    fn new(program: &'a Program) -> Globals<'a> {
+        let (mut globals, ghosts) = (Globals::without_signatures(program), Default::default());
         (globals.signatures, globals.ghost_places) = program
             .functions
             .iter()

@@ -31,6 +31,11 @@ impl Var {
         Var(self.0 & !Var::FIRST_BOUND)
     }
 
+    /// The variable for one argument, in the formula that solves a predicate.
+    pub fn parameter(position: usize) -> Var {
+        Var(Var::FIRST_BOUND + position as u32)
+    }
+
     pub fn is_bound(self) -> bool {
         (Var::FIRST_BOUND..Var::FIRST_ARBITRARY.0).contains(&self.0)
     }

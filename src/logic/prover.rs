@@ -100,6 +100,10 @@ impl FactIndex {
         self.chain = chain.clone();
     }
 
+    pub fn first(&self) -> Option<&Formula> {
+        self.facts.first().map(|(fact, _)| fact)
+    }
+
     /// Whether `formula` is one of the facts.
     pub fn holds(&self, formula: &Formula) -> bool {
         self.counts.get(formula).is_some_and(|count| *count > 0)

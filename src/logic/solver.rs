@@ -1,7 +1,7 @@
 //! Satisfiability of formulas, by Z3.
 
 use super::{Atom, Formula, Integer, Kind, Label, Stop, Term, Var};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::time::Duration;
 use z3::ast::{Ast, Bool, Int};
 use z3::{FuncDecl, Params, SatResult, Sort};
@@ -27,7 +27,6 @@ impl Solver {
         let z3 = incremental();
         let mut params = Params::new();
         params.set_u32("timeout", u32::try_from(patience.as_millis()).unwrap_or(u32::MAX));
-        params.set_bool("ctrl_c", false);
         z3.set_params(&params);
         Solver {
             z3,
@@ -54,6 +53,13 @@ impl Solver {
 
     pub fn check(&mut self) -> Answer {
         check(|| self.z3.check())
+    }
+
+    /// If what is asserted contradicts `assumptions`, the positions of some that are enough for that.
+    pub fn core(&mut self, assumptions: &[Formula]) -> Option<Vec<usize>> {
+        let assumptions: Vec<_> = assumptions.iter().map(|formula| self.formula(formula)).collect();
+        let answer = check(|| self.z3.check_assumptions(&assumptions));
+        (answer == Answer::Unsatisfiable).then(|| core_of(&self.z3, &assumptions))
     }
 
     /// The values that the last satisfiable check gave to some terms.
@@ -150,9 +156,18 @@ impl Solver {
     }
 }
 
-/// Z3's incremental core alone. The default solver also sets up a tactic for every logic, which is slow.
+/// A solver that leaves Ctrl-C to the process.
 pub(super) fn incremental() -> z3::Solver {
-    z3::Solver::new()
+    let (solver, mut params) = (z3::Solver::new(), Params::new());
+    params.set_bool("ctrl_c", false);
+    solver.set_params(&params);
+    solver
+}
+
+/// The positions of the assumptions that the last unsatisfiable check used.
+pub(super) fn core_of(solver: &z3::Solver, assumptions: &[Bool]) -> Vec<usize> {
+    let core: FxHashSet<_> = solver.get_unsat_core().into_iter().collect();
+    (0..assumptions.len()).filter(|position| core.contains(&assumptions[*position])).collect()
 }
 
 /// Runs a query. No answer counts once this thread's Z3 may have been interrupted.

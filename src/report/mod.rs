@@ -9,6 +9,7 @@ mod rejection;
 mod run;
 mod trace;
 mod values;
+mod verify;
 mod violation;
 
 pub use check::check_report;
@@ -20,4 +21,5 @@ pub use rejection::explain_rejection;
 pub use run::{input_flag, run_report, stop_diagnostic};
 pub use trace::{failure_line, trace_line};
 pub use values::{name_of, show};
+pub use verify::{obstacle_diagnostic, verify_report, with_trust};
 pub use violation::{explain_violation, violation_report};

@@ -216,6 +216,17 @@ pub enum Projection {
     Field(usize),
 }
 
+impl Projection {
+    /// A path as it is written, given the name of its root.
+    pub fn spell(root: String, steps: &[Projection]) -> String {
+        steps.iter().fold(root, |text, step| match step {
+            Projection::Deref => format!("*{text}"),
+            Projection::Field(index) if text.starts_with('*') => format!("({text}).{index}"),
+            Projection::Field(index) => format!("{text}.{index}"),
+        })
+    }
+}
+
 impl Path {
     pub fn then(&self, step: Projection) -> Path {
         Path { root: self.root, steps: [&self.steps[..], &[step]].concat() }

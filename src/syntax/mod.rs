@@ -1,6 +1,7 @@
 //! The grammar, the surface tree, shape inference, lowering to the paper's core, and printing.
 
 pub mod annotation;
+mod compare;
 pub mod core;
 mod diagnostic;
 pub mod limits;
@@ -14,6 +15,7 @@ mod source;
 pub mod surface;
 mod unify;
 
+pub use compare::is_same_program;
 pub use diagnostic::{Diagnostic, Span};
 pub use lower::lower;
 pub use operator::Operator;

@@ -1,0 +1,126 @@
+//! `consort verify`
+
+use super::{Files, Output, compiled, write_file};
+use crate::inference::{Options, Verdict, verify};
+use crate::report::{Outcome, Report, verify_report};
+use crate::syntax::core::Program;
+use crate::syntax::{Source, compile};
+use indicatif::{ProgressBar, ProgressStyle};
+use itertools::Itertools;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+/// Infer types and have the kernel check them, or find a run that fails
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  consort verify program.imp
+  consort verify program.imp --emit annotated.imp
+  consort verify examples/plain/*.imp --timeout 5
+  consort verify program.imp --solver 'eld -ssol'")]
+pub struct Arguments {
+    #[command(flatten)]
+    files: Files,
+    /// The most time to spend on each file
+    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
+    timeout: Duration,
+    /// Use call strings of this length. Without it, the length grows from 0 to 3 as needed
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u8).range(0..=64))]
+    cfa: Option<u8>,
+    /// Also prove that no null is dereferenced
+    #[arg(long)]
+    check_null: bool,
+    /// Also search for a run that breaks an `alias`
+    #[arg(long)]
+    check_alias: bool,
+    /// Write the annotated program, which `check` accepts
+    #[arg(long, value_name = "FILE")]
+    emit: Option<PathBuf>,
+    /// Write the Horn clauses in the format of CHC-COMP
+    #[arg(long, value_name = "FILE")]
+    emit_chc: Option<PathBuf>,
+    /// Add a Horn solver to the race. The shell command gets an SMT-LIB file as its last argument
+    #[arg(long, value_name = "COMMAND")]
+    solver: Vec<String>,
+}
+
+pub fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse::<f64>().ok().filter(|seconds| *seconds >= 0.0);
+    seconds
+        .map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+        .ok_or_else(|| "expected a number of seconds".into())
+}
+
+pub fn main(arguments: &Arguments, output: &mut Output) {
+    let count = arguments.files.files.len();
+    if count > 1 && (arguments.emit.is_some() || arguments.emit_chc.is_some()) {
+        return output.report(&Report::error(
+            None,
+            "`--emit` and `--emit-chc` write one file, so they take one program",
+        ));
+    }
+    if arguments.emit.is_some() && arguments.emit == arguments.emit_chc {
+        return output.report(&Report::error(None, "`--emit` and `--emit-chc` name the same file"));
+    }
+    let (start, mut outcomes) = (Instant::now(), Vec::new());
+    arguments.files.each(output, |source, _| {
+        // The bar draws only on a terminal, and is gone before the report is printed.
+        let bar = if count > 1 { ProgressBar::new(count as u64) } else { ProgressBar::hidden() };
+        let style =
+            ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}").expect("the template is valid");
+        let bar =
+            bar.with_style(style).with_position(outcomes.len() as u64).with_message(source.name().to_owned());
+        bar.tick();
+        let begun = Instant::now();
+        let report = compiled(source, compile, |program| {
+            judge(arguments, source, program, arguments.timeout.saturating_sub(begun.elapsed()))
+        });
+        bar.finish_and_clear();
+        outcomes.push(report.outcome);
+        report
+    });
+    if count > 1 {
+        outcomes.resize(count, Outcome::Error);
+        let counts = outcomes.iter().sorted_by_key(|outcome| **outcome as u8).dedup_with_count();
+        let counts = counts.map(|(count, outcome)| format!("{count} {outcome}")).join(", ");
+        output.line(&format!("{count} files in {:.2} s: {counts}", start.elapsed().as_secs_f64()));
+    }
+}
+
+fn judge(arguments: &Arguments, source: &Source, program: &Program, timeout: Duration) -> Report {
+    let options = Options {
+        timeout,
+        depth: arguments.cfa.map(usize::from),
+        check_null: arguments.check_null,
+        check_alias: arguments.check_alias,
+        solvers: arguments.solver.clone(),
+        wants_clauses: arguments.emit_chc.is_some(),
+        ..Options::default()
+    };
+    let verification = verify(source, program, &options);
+    let mut report = verify_report(source, program, &verification);
+    let certificate = if let Verdict::Verified(certificate) = &verification.verdict {
+        Some(&certificate.text)
+    } else {
+        None
+    };
+    for (path, text, missing) in [
+        (&arguments.emit, certificate, "no proof"),
+        (&arguments.emit_chc, verification.clauses.as_ref(), "no ownership typing"),
+    ] {
+        match (path, text) {
+            (Some(path), Some(text)) => {
+                if let Err(message) = write_file(path, text.as_bytes(), &arguments.files.files) {
+                    return Report::error(Some(source.name()), &message);
+                }
+            }
+            (Some(path), None) => {
+                report = report.details(&format!(
+                    "note: `{}` was not written, since {missing} was found",
+                    path.display()
+                ))
+            }
+            (None, _) => {}
+        }
+    }
+    report
+}

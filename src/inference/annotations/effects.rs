@@ -1,0 +1,56 @@
+//! What a program, or a function with all that it calls, can do to each shape of pointer.
+
+use crate::syntax::ShapeId;
+use crate::syntax::core::{Action, End, FunctionId, Program, Test, Value};
+use rustc_hash::FxHashSet;
+
+pub struct Effects {
+    nullable: FxHashSet<ShapeId>,
+    /// By function. `None` stands for an `alias`, by which parts of an ownership can add up to a write.
+    writes: Vec<FxHashSet<Option<ShapeId>>>,
+}
+
+impl Effects {
+    pub fn new(program: &Program) -> Effects {
+        let (mut nullable, mut writes) =
+            (FxHashSet::default(), vec![FxHashSet::default(); program.functions.len()]);
+        let mut callers = vec![Vec::new(); program.functions.len()];
+        for (index, function) in program.functions.iter().enumerate() {
+            function.body.each_block(&mut |block| match &block.end.kind {
+                End::Branch(branch) if branch.test == Test::Null => {
+                    _ = nullable.insert(program.var(branch.subject).shape)
+                }
+                _ => {}
+            });
+            function.body.each_statement(&mut |statement| match &statement.kind {
+                Action::Let(x, Value::Null) => _ = nullable.insert(program.var(x.var).shape),
+                Action::Let(_, Value::Call { function, .. }) => callers[function.0 as usize].push(index),
+                Action::Assign { target, .. } => _ = writes[index].insert(Some(program.var(*target).shape)),
+                Action::Alias { .. } => _ = writes[index].insert(None),
+                _ => {}
+            });
+        }
+        let mut pending: Vec<_> =
+            (0..writes.len()).flat_map(|f| writes[f].iter().map(move |effect| (f, *effect))).collect();
+        while let Some((callee, effect)) = pending.pop() {
+            pending.extend(
+                callers[callee]
+                    .iter()
+                    .filter(|caller| writes[**caller].insert(effect))
+                    .map(|caller| (*caller, effect)),
+            );
+        }
+        Effects { nullable, writes }
+    }
+
+    /// Whether some reference of this shape is null, or is tested for it.
+    pub fn is_nullable(&self, shape: ShapeId) -> bool {
+        self.nullable.contains(&shape)
+    }
+
+    /// Whether a call may overwrite a cell of this shape, when it is handed all of its ownership or less.
+    pub fn may_write(&self, function: FunctionId, shape: ShapeId, is_whole: bool) -> bool {
+        let writes = &self.writes[function.0 as usize];
+        writes.contains(&Some(shape)) && (is_whole || writes.contains(&None))
+    }
+}

@@ -1,0 +1,163 @@
+//! The annotations that inference adds to a program: first with unknown predicates, and then solved.
+
+mod definitions;
+mod effects;
+mod emit;
+mod print;
+mod template;
+mod tidy;
+mod walk;
+
+pub use emit::emit;
+pub use template::template;
+
+use super::ownership::Slot;
+use crate::logic::{Application, Formula, Substitution, Var};
+use crate::syntax::annotation::{Definition, Frame, Signature, Type};
+use crate::syntax::core::{
+    Action, Binding, Block, End, FunctionId, Hint, Located, Path, Point, Program, Statement, Value, VarInfo,
+};
+use std::collections::BTreeMap;
+
+#[derive(Clone, Debug, Default)]
+pub struct Annotations {
+    /// The program's variables, and then the ghosts and labels that the annotations bind.
+    pub vars: Vec<VarInfo>,
+    /// The program's definitions, and then the new ones.
+    pub definitions: Vec<Definition>,
+    pub signatures: BTreeMap<FunctionId, Signature>,
+    pub edits: BTreeMap<Point, Vec<Edit>>,
+    /// By [`crate::logic::Predicate`].
+    pub unknowns: Vec<Unknown>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Edit {
+    Type(Slot, Type),
+    /// `=> (…)` after an `alias` or a branch.
+    After(Frame),
+    /// `@same(left = right) => (…)` before the point.
+    Same(Path, Path, Option<Frame>),
+}
+
+/// A predicate to be found.
+#[derive(Clone, Debug)]
+pub struct Unknown {
+    pub owner: FunctionId,
+    pub is_precondition: bool,
+    pub parameters: Vec<Parameter>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Parameter {
+    /// It says whether a reference is null.
+    pub is_flag: bool,
+    pub is_index: bool,
+    /// The flags of the references above this value. Where one is null, the value means nothing.
+    pub beneath: Vec<usize>,
+}
+
+/// A formula over [`Var::parameter`] for each predicate.
+pub struct Solution<'a>(pub &'a [Formula]);
+
+impl Substitution for Solution<'_> {
+    fn unknown(&self, application: Application) -> Formula {
+        instantiate(&self.0[application.predicate.0 as usize], &application)
+    }
+}
+
+/// A predicate's formula, said of an application's arguments.
+pub fn instantiate(formula: &Formula, application: &Application) -> Formula {
+    struct Arguments<'a>(&'a Application);
+    impl Substitution for Arguments<'_> {
+        fn var(&self, var: Var) -> Option<crate::logic::Term> {
+            self.0.arguments.get(var.as_free().index()).filter(|_| var.is_bound()).cloned()
+        }
+    }
+    formula.substitute(&Arguments(application))
+}
+
+impl Annotations {
+    /// The program as it would be lowered with these annotations written in.
+    pub fn apply(&self, program: &Program) -> Program {
+        let mut annotated =
+            Program { vars: self.vars.clone(), definitions: self.definitions.clone(), ..program.clone() };
+        for (id, signature) in &self.signatures {
+            annotated.functions[id.0 as usize].signature = signature.clone();
+        }
+        for function in &mut annotated.functions {
+            self.apply_to_block(&mut function.body, &mut annotated.points);
+        }
+        annotated
+    }
+
+    fn apply_to_block(&self, block: &mut Block, points: &mut u32) {
+        for mut statement in std::mem::take(&mut block.statements) {
+            if let Action::Seq(inner) | Action::Let(_, Value::Block(inner)) = &mut statement.kind {
+                self.apply_to_block(inner, points);
+            }
+            let after = self.apply_at(
+                &mut statement,
+                |action, slot| binding(action, slot),
+                &mut block.statements,
+                points,
+            );
+            block.statements.push(statement);
+            block.statements.extend(after);
+        }
+        let after = self.apply_at(
+            &mut block.end,
+            |end, _| if let End::Value(x) | End::Return(x) = end { Some(x) } else { None },
+            &mut block.statements,
+            points,
+        );
+        block.after.extend(after);
+        if let End::Branch(branch) = &mut block.end.kind {
+            branch.arms.iter_mut().for_each(|arm| self.apply_to_block(arm, points));
+        }
+    }
+
+    /// Gives the hints that go after the point.
+    fn apply_at<T>(
+        &self,
+        at: &mut Located<T>,
+        binding: fn(&mut T, Slot) -> Option<&mut Binding>,
+        before: &mut Vec<Statement>,
+        points: &mut u32,
+    ) -> Vec<Statement> {
+        let mut after = Vec::new();
+        let mut hint = |hint| {
+            *points += 1;
+            Located {
+                point: Point(*points - 1),
+                span: at.span,
+                anchor: at.anchor.clone(),
+                kind: Action::Hint(hint),
+            }
+        };
+        for edit in self.edits.get(&at.point).into_iter().flatten() {
+            match edit {
+                Edit::Type(slot, ty) => binding(&mut at.kind, *slot)
+                    .into_iter()
+                    .for_each(|binding| binding.types.push(ty.clone())),
+                Edit::After(frame) => after.push(hint(Hint::Ascribe(frame.clone()))),
+                Edit::Same(left, right, frame) => {
+                    before.push(hint(Hint::Same(left.clone(), right.clone())));
+                    before.extend(frame.clone().map(|frame| hint(Hint::Ascribe(frame))));
+                }
+            }
+        }
+        after
+    }
+}
+
+fn binding(action: &mut Action, slot: Slot) -> Option<&mut Binding> {
+    match (action, slot) {
+        (Action::Let(x, _), Slot::Bound) => Some(x),
+        (Action::Let(_, Value::Tuple(ys)), Slot::Operand(index)) => ys.get_mut(index),
+        (Action::Let(_, Value::MkRef(y)) | Action::Unpack(_, y) | Action::Assign { source: y, .. }, _) => {
+            Some(y)
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,215 @@
+//! Puts a solution into the annotations, and takes out what it does not use.
+
+use super::print::Printer;
+use super::walk::{each_mention, each_part, frames};
+use super::{Annotations, Solution};
+use crate::logic::{Formula, Term, Var};
+use crate::syntax::annotation::{DefinitionId, Frame, Type, TypeKind};
+use crate::syntax::core::Program;
+use crate::syntax::{Scope, Shape};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+impl Annotations {
+    /// With `distribute`, each fact moves into the type of the value that it speaks of. That reads better, but
+    /// beneath a reference it says less, so the result may not check.
+    pub fn solved(&self, program: &Program, solution: &[Formula], distribute: bool) -> Annotations {
+        let mut solved = self.clone();
+        solved.each_formula(program, &mut |formula| *formula = formula.substitute(&Solution(solution)));
+        solved.drop_unused_parameters(program);
+        solved.drop_unused_names(program, |kind| matches!(kind, TypeKind::Labelled(..)));
+        solved.merge_definitions(program);
+        let kept = solved.omit_unchanged_outputs();
+        if distribute {
+            solved.distribute_facts(program);
+        }
+        solved.drop_unused_names(
+            program,
+            |kind| !matches!(kind, TypeKind::Ghost(_, ghost) if kept.contains(ghost)),
+        );
+        solved.omit_unchanged_outputs();
+        solved
+    }
+
+    fn drop_unused_parameters(&mut self, program: &Program) {
+        let mut used = FxHashSet::default();
+        self.each_formula(program, &mut |formula| used.extend(formula.vars()));
+        let parameters: Vec<_> =
+            self.definitions.iter().map(|definition| definition.parameters.clone()).collect();
+        let is_kept = |used: &FxHashSet<Var>, definition: DefinitionId, position: usize| {
+            (definition.0 as usize) < program.definitions.len()
+                || used.contains(&parameters[definition.0 as usize][position])
+        };
+        let mut count = 0;
+        while std::mem::replace(&mut count, used.len()) != used.len() {
+            self.each_part(program, &mut |part| {
+                let TypeKind::Named { definition, arguments: Some(arguments), .. } = &part.kind else {
+                    return;
+                };
+                for (position, argument) in arguments.iter().enumerate() {
+                    if is_kept(&used, *definition, position) {
+                        argument.each_var(&mut |var| _ = used.insert(var));
+                    }
+                }
+            });
+        }
+        self.each_part(program, &mut |part| {
+            if let TypeKind::Named { definition, arguments: Some(arguments), .. } = &mut part.kind {
+                let mut positions = 0..;
+                arguments.retain(|_| {
+                    positions.next().is_some_and(|position| is_kept(&used, *definition, position))
+                });
+            }
+        });
+        self.definitions[program.definitions.len()..]
+            .iter_mut()
+            .for_each(|definition| definition.parameters.retain(|var| used.contains(var)));
+    }
+
+    /// Drops empty refinements, and those of inference's labels and ghosts that nothing mentions and `may_drop` allows.
+    fn drop_unused_names(&mut self, program: &Program, may_drop: impl Fn(&TypeKind) -> bool) {
+        let mut used = FxHashSet::default();
+        self.each_formula(program, &mut |formula| used.extend(formula.vars()));
+        self.each_part(program, &mut |part| each_mention(part, &mut |var| _ = used.insert(var)));
+        self.each_part(program, &mut |part| match &part.kind {
+            TypeKind::Refined(inner, formula) | TypeKind::Such(inner, formula) if formula.is_top() => {
+                *part = (**inner).clone()
+            }
+            TypeKind::Ghost(inner, name) | TypeKind::Labelled(name, inner)
+                if name.index() >= program.vars.len() && !used.contains(name) && may_drop(&part.kind) =>
+            {
+                *part = (**inner).clone();
+            }
+            _ => {}
+        });
+    }
+
+    /// Makes one of definitions that read the same, and numbers those that remain in use.
+    fn merge_definitions(&mut self, program: &Program) {
+        let mut first = FxHashMap::default();
+        let mut replacement: Vec<_> = (0..self.definitions.len() as u32).map(DefinitionId).collect();
+        for (index, definition) in self.definitions.iter().enumerate().skip(program.definitions.len()) {
+            let text =
+                Printer { annotations: self, scope: &Scope::default(), program }.definition(definition);
+            let anonymous = text.replace(&*definition.name, "");
+            replacement[index] = *first.entry((definition.shape, anonymous)).or_insert(replacement[index]);
+        }
+        let mut order: Vec<_> = replacement[..program.definitions.len()].to_vec();
+        let renumber = |order: &mut Vec<DefinitionId>, part: &mut Type| {
+            if let TypeKind::Named { definition, .. } = &mut part.kind {
+                let target = replacement[definition.0 as usize];
+                order.extend((!order.contains(&target)).then_some(target));
+                definition.0 = order.iter().position(|other| *other == target).unwrap_or_default() as u32;
+            }
+        };
+        self.each_used_part(&mut |part| renumber(&mut order, part));
+        let mut kept = program.definitions.clone();
+        while let Some(next) = order.get(kept.len()) {
+            let mut definition = self.definitions[next.0 as usize].clone();
+            each_part(&mut definition.body, &mut |part| renumber(&mut order, part));
+            let mut names = (1..).map(|n| format!("Rest{n}"));
+            definition.name =
+                names.find(|name| kept.iter().all(|other| *other.name != *name)).unwrap_or_default().into();
+            kept.push(definition);
+        }
+        self.definitions = kept;
+    }
+
+    /// Leaves out each output that is its parameter's input type again. Gives the ghosts that say so.
+    fn omit_unchanged_outputs(&mut self) -> FxHashSet<Var> {
+        let mut kept = FxHashSet::default();
+        for signature in self.signatures.values_mut() {
+            let Some(outputs) = &mut signature.outputs else { continue };
+            for (x, input) in &signature.inputs.entries {
+                let (mut expected, mut ghosts) = (input.clone(), Vec::new());
+                each_part(&mut expected, &mut |part| {
+                    if let TypeKind::Ghost(inner, ghost) = &part.kind {
+                        ghosts.push(*ghost);
+                        part.kind = TypeKind::Refined(
+                            inner.clone(),
+                            Formula::equal(&Var::NU.into(), &(*ghost).into()),
+                        );
+                    }
+                });
+                if let Some(position) =
+                    outputs.entries.iter().position(|(y, output)| y == x && *output == expected)
+                {
+                    outputs.entries.remove(position);
+                    kept.extend(ghosts);
+                }
+            }
+        }
+        kept
+    }
+
+    fn distribute_facts(&mut self, program: &Program) {
+        for signature in self.signatures.values_mut() {
+            let mut result = signature.result.take().map(|ty| (Var::NU, ty));
+            for (index, frame) in frames(signature).enumerate() {
+                frame.entries.extend(result.take_if(|_| index == 1));
+                distribute(program, frame, index == 0);
+                result = result.or(frame.entries.pop_if(|(x, _)| *x == Var::NU));
+            }
+            signature.result = result.map(|(_, ty)| ty);
+        }
+    }
+}
+
+/// Moves each conjunct into the type of the last value that it mentions, if the frame names one.
+fn distribute(program: &Program, frame: &mut Frame, names_parameters: bool) {
+    let mut order = Vec::new();
+    for (x, ty) in &mut frame.entries {
+        order.extend((names_parameters && !matches!(program.shape_of(*x), Shape::Tuple(_))).then_some(*x));
+        ghosts_in_order(ty, &mut order);
+    }
+    let mut moved: FxHashMap<Var, Vec<Formula>> = FxHashMap::default();
+    let mut stays = Vec::new();
+    for conjunct in frame.fact.conjuncts() {
+        let vars = conjunct.vars();
+        match order.iter().rfind(|var| vars.contains(var)) {
+            Some(last) => {
+                moved.entry(*last).or_default().push(conjunct.substitute(&[(*last, Var::NU.into())][..]))
+            }
+            None => stays.push(conjunct.clone()),
+        }
+    }
+    frame.fact = Formula::all(stays);
+    for (x, ty) in &mut frame.entries {
+        place(ty, Some(*x).filter(|_| names_parameters), &moved, &[]);
+    }
+}
+
+fn ghosts_in_order(ty: &mut Type, order: &mut Vec<Var>) {
+    let start = order.len();
+    each_part(ty, &mut |part| {
+        if let TypeKind::Ghost(inner, ghost) = &mut part.kind {
+            // A reference comes before what it holds.
+            let mut within = 0;
+            each_part(inner, &mut |inner| within += usize::from(matches!(inner.kind, TypeKind::Ghost(..))));
+            order.insert((order.len() - within).max(start), *ghost);
+        }
+    });
+}
+
+/// `name` stands for the value of `ty`. `above` has the references around it, which are not null where it matters.
+fn place(ty: &mut Type, name: Option<Var>, moved: &FxHashMap<Var, Vec<Formula>>, above: &[(Var, Term)]) {
+    match &mut ty.kind {
+        TypeKind::Ghost(inner, ghost) => place(inner, Some(*ghost), moved, above),
+        TypeKind::Tuple(components) => {
+            components.iter_mut().for_each(|component| place(component, None, moved, above))
+        }
+        TypeKind::Ref(contents, _) => place(
+            contents,
+            None,
+            moved,
+            &[above, &Vec::from_iter(name.map(|name| (name, 1.into())))].concat(),
+        ),
+        TypeKind::Refined(inner, _) => place(inner, None, moved, above),
+        _ => {}
+    }
+    if let Some(conjuncts) = name.and_then(|name| moved.get(&name)) {
+        ty.kind = TypeKind::Refined(
+            Box::new(ty.clone()),
+            Formula::all(conjuncts.iter().cloned()).substitute(above),
+        );
+    }
+}

@@ -1,0 +1,295 @@
+//! Shuffles: those that the program has, and those that a must-alias fact allows.
+
+use super::Decision;
+use super::flow::{Flow, State};
+use super::ledger::{Priority, Reason};
+use super::tree::{Node, Tree};
+use crate::logic::{Amount, Constraint, Var};
+use crate::syntax::annotation;
+use crate::syntax::core::{Action, Anchor, Hint, Located, Path, Point, Projection, Statement};
+use itertools::Itertools;
+
+/// Cyclic structures would otherwise deepen each other's trees without end.
+const LONGEST_PATH: usize = 10;
+const LARGEST_TREE: usize = 64;
+
+pub fn is_same_anchor(a: &Anchor, b: &Anchor) -> bool {
+    (a.span, a.side) == (b.span, b.side)
+}
+
+/// A shuffle that has been made.
+struct Shuffle {
+    after: [(Path, Tree); 2],
+    /// Neither side gained.
+    idle: Constraint,
+    /// The kernel knows the two to be one pointer.
+    provable: Constraint,
+}
+
+fn node_at<'a>(state: &'a State, path: &Path) -> Option<&'a Node> {
+    state.get(&path.root)?.at(&path.steps)?.node()
+}
+
+impl Flow<'_, '_> {
+    /// `left` is what the left side gets, if that is fixed.
+    fn shuffle(
+        &mut self,
+        state: &mut State,
+        paths: [&Path; 2],
+        left: impl FnOnce(&Self, &Tree) -> Option<Tree>,
+    ) -> Option<Shuffle> {
+        let mut reach = |path: &Path| {
+            state
+                .get_mut(&path.root)
+                .map(|root| root.reach(&self.program.shapes, &path.steps))
+                .map(|(tree, holder)| (tree.clone(), holder))
+        };
+        let before = [reach(paths[0])?, reach(paths[1])?];
+        let both = |(a, b): (&super::tree::Mark, &super::tree::Mark)| {
+            Constraint::All([a, b].map(|mark| Constraint::Positive(mark.evidence.clone())).into())
+        };
+        let evidence =
+            Constraint::Any(before[0].0.node()?.common_marks(before[1].0.node()?).map(both).collect());
+        let provable = Constraint::All(
+            before.iter().map(|(_, holder)| Constraint::Positive(holder.clone())).chain([evidence]).collect(),
+        );
+        let sum = self.ledger.sum([&before[0].0, &before[1].0]);
+        let first = left(self, &sum)
+            .map(|fixed| self.ledger.aligned(&fixed, &sum))
+            .unwrap_or_else(|| self.ledger.part_of(&sum, &before[0].1));
+        let second = self.ledger.remainder(Reason::Shuffle, &sum, &first, &before[1].1);
+        self.ledger.well_formed(&second, &before[1].1);
+        let idle = Constraint::All(vec![
+            self.ledger.within(&[&first], &before[0].0),
+            self.ledger.within(&[&second], &before[1].0),
+        ]);
+        let mut after = [(paths[0].clone(), first), (paths[1].clone(), second)];
+        for ((path, tree), (old, _)) in after.iter_mut().zip(&before) {
+            if let (Tree::Pointer(new), Some(old)) = (&mut *tree, old.node()) {
+                new.marks.clone_from(&old.marks);
+            }
+            *state.get_mut(&path.root)?.reach(&self.program.shapes, &path.steps).0 = tree.clone();
+        }
+        Some(Shuffle { after, idle, provable })
+    }
+
+    /// A shuffle that moves something only where the kernel can prove the alias.
+    fn proved_shuffle(
+        &mut self,
+        state: &mut State,
+        paths: [&Path; 2],
+        left: impl FnOnce(&Self, &Tree) -> Option<Tree>,
+    ) -> Option<Shuffle> {
+        let shuffle = self.shuffle(state, paths, left)?;
+        self.ledger
+            .require(Reason::Shuffle, Constraint::Any(vec![shuffle.provable.clone(), shuffle.idle.clone()]));
+        Some(shuffle)
+    }
+
+    pub fn alias(
+        &mut self,
+        state: &mut State,
+        point: Point,
+        paths: [&Path; 2],
+        frame: Option<&annotation::Frame>,
+    ) {
+        let Some(shuffle) = self.shuffle(state, paths, |_, _| None) else { return };
+        self.ledger.wish(Priority::Evidence, shuffle.provable);
+        match frame {
+            None => self.offer(point, Decision::Shuffle(shuffle.after), Some(shuffle.idle)),
+            Some(frame) if lists(frame, paths) => {}
+            Some(_) => self.ledger.require(Reason::Annotation, shuffle.idle),
+        }
+        // The kernel gives the left side's identity to a right side that is no variable's own value.
+        if let (Some(marks), true) = (
+            node_at(state, paths[0]).map(|node| node.marks.clone()),
+            paths[1].steps.contains(&Projection::Deref),
+        ) {
+            let right =
+                state.get_mut(&paths[1].root).map(|root| root.reach(&self.program.shapes, &paths[1].steps).0);
+            right.into_iter().flat_map(Tree::leaves_mut).for_each(|node| node.marks.clone_from(&marks));
+        }
+    }
+
+    pub fn written_same(&mut self, state: &mut State, paths: [&Path; 2], frame: Option<&annotation::Frame>) {
+        let is_free = frame.is_some_and(|frame| lists(frame, paths));
+        if let Some(shuffle) =
+            self.shuffle(state, paths, |this, sum| (!is_free).then(|| sum.emptied(&this.program.shapes)))
+        {
+            self.ledger.wish(Priority::Evidence, shuffle.provable);
+        }
+    }
+
+    /// `wanted` is what a callee asks for. Otherwise a loan takes all there is.
+    pub fn borrow(&mut self, state: &mut State, operand: Var, wanted: Option<&Tree>) {
+        let Some(place) = self
+            .lender(state, operand)
+            .filter(|_| self.temporaries.loan(operand).is_some_and(|loan| !loan.early))
+        else {
+            return;
+        };
+        match wanted {
+            Some(wanted) => self.proved_shuffle(state, [&operand.into(), &place], |this, sum| {
+                Some(this.with_marks_of(wanted, sum))
+            }),
+            None => self.proved_shuffle(state, [&place, &operand.into()], |this, sum| {
+                Some(sum.emptied(&this.program.shapes))
+            }),
+        };
+    }
+
+    pub fn repay(&mut self, state: &mut State, operand: Var) {
+        if let Some(place) = self.lender(state, operand) {
+            self.proved_shuffle(state, [&operand.into(), &place], |this, sum| {
+                Some(sum.emptied(&this.program.shapes))
+            });
+        }
+    }
+
+    fn with_marks_of(&self, amounts: &Tree, marked: &Tree) -> Tree {
+        let (amounts, marked) = (self.ledger.aligned(amounts, marked), self.ledger.aligned(marked, amounts));
+        let mut amounts = amounts.amounts().into_iter().cloned();
+        marked.map(&mut |_| amounts.next().unwrap_or(Amount::Zero))
+    }
+
+    fn lender(&self, state: &State, operand: Var) -> Option<Path> {
+        let place = &self.temporaries.loan(operand)?.place;
+        node_at(state, place)?.common_marks(node_at(state, &operand.into())?).next().map(|_| place.clone())
+    }
+
+    /// The other places that may hold the pointer at `path`. Those inside an alias of its holder are left out,
+    /// since a shuffle of the holders covers them.
+    fn aliases(&self, state: &State, path: &Path) -> Vec<Path> {
+        let Some(node) = node_at(state, path).filter(|node| !node.marks.is_empty()) else {
+            return Vec::new();
+        };
+        let last = path.steps.iter().rposition(|step| *step == Projection::Deref);
+        let holder = last
+            .and_then(|last| node_at(state, &Path { root: path.root, steps: path.steps[..last].to_vec() }));
+        let mut found = Vec::new();
+        for (root, tree) in state.iter().filter(|(root, _)| self.program.var(**root).name.is_some()) {
+            tree.each_node(&mut Vec::new(), None, &mut |steps, other, outer| {
+                let is_covered =
+                    || holder.zip(outer).is_some_and(|(a, b)| a.common_marks(b).next().is_some());
+                if node.common_marks(other).next().is_some() && steps.len() <= LONGEST_PATH && !is_covered() {
+                    found.push(Path { root: *root, steps: steps.to_vec() });
+                }
+            });
+        }
+        found.retain(|other| !other.overlaps(path));
+        found
+    }
+
+    fn pointers(state: &State, x: Var) -> Vec<Path> {
+        let mut paths = Vec::new();
+        state.get(&x).into_iter().for_each(|tree| {
+            tree.each_node(&mut Vec::new(), None, &mut |steps, _, _| {
+                paths.push(Path { root: x, steps: steps.to_vec() })
+            })
+        });
+        paths
+    }
+
+    pub fn has_aliases(&self, state: &State, x: Var) -> bool {
+        Flow::pointers(state, x).iter().any(|path| !self.aliases(state, path).is_empty())
+    }
+
+    /// Drops the marks of `x` that nothing else bears, but for the newest, so that they do not pile up.
+    pub fn forget_lone_marks(&self, state: &mut State, x: Var) {
+        let Some(mut tree) = state.get(&x).filter(|tree| has_many_marks(tree)).cloned() else { return };
+        let mut numbers = Vec::new();
+        for (_, other) in state.iter() {
+            other.each_node(&mut Vec::new(), None, &mut |_, node, _| {
+                numbers.extend(node.marks.iter().map(|mark| mark.number))
+            });
+        }
+        let counts = numbers.into_iter().counts();
+        for path in Flow::pointers(state, x) {
+            for node in tree.reach(&self.program.shapes, &path.steps).0.leaves_mut() {
+                let newest = node.marks.last().map(|mark| mark.number);
+                node.marks.retain(|mark| counts[&mark.number] > 1 || Some(mark.number) == newest);
+            }
+        }
+        state.insert(x, tree);
+    }
+
+    /// Offers an `@same` before `at` for each alias of a variable that is no longer needed or is about to be `used`.
+    pub fn recover<T>(
+        &mut self,
+        state: &mut State,
+        at: &Located<T>,
+        previous: Option<&Statement>,
+        used: &[Var],
+    ) {
+        let is_hint = |statement: &Statement| matches!(statement.kind, Action::Hint(Hint::Ascribe(_)));
+        let follows_anchor = previous
+            .is_some_and(|previous| !is_hint(previous) && is_same_anchor(&previous.anchor, &at.anchor));
+        if follows_anchor || self.banned.contains(&at.point) {
+            return;
+        }
+        // Inner variables go first, so that ownership can pass through the outer ones that they were read from.
+        let dead: Vec<_> = state
+            .keys()
+            .rev()
+            .copied()
+            .filter(|x| *x != Var::NU && !self.liveness.is_needed_at(at.point, *x))
+            .collect();
+        let mut done = Vec::new();
+        for x in dead {
+            self.offer_shuffles(state, at, x, &mut done);
+            state.remove(&x);
+        }
+        for x in used.iter().unique() {
+            self.forget_lone_marks(state, *x);
+            self.offer_shuffles(state, at, *x, &mut done);
+        }
+    }
+
+    fn offer_shuffles<T>(&mut self, state: &mut State, at: &Located<T>, x: Var, done: &mut Vec<[Path; 2]>) {
+        let is_visible = |var: Var| at.anchor.scope.vars().any(|visible| visible == var);
+        let mut visited = Vec::new();
+        // A shuffle can deepen the tree, so its pointers are listed anew each time.
+        while let Some(path) = Flow::pointers(state, x)
+            .into_iter()
+            .find(|path| path.steps.len() <= LONGEST_PATH && !visited.contains(path))
+        {
+            for other in self.aliases(state, &path) {
+                let amounts = [&path, &other]
+                    .map(|path| state[&path.root].at(&path.steps).map(Tree::amounts).unwrap_or_default())
+                    .concat();
+                let is_worthwhile =
+                    amounts.len() <= LARGEST_TREE && amounts.iter().any(|amount| **amount != Amount::Zero);
+                if !is_worthwhile
+                    || done.contains(&[other.clone(), path.clone()])
+                    || !is_visible(x)
+                    || !is_visible(other.root)
+                {
+                    continue;
+                }
+                if let Some(Shuffle { after, idle, .. }) =
+                    self.proved_shuffle(state, [&path, &other], |_, _| None)
+                {
+                    let empty = after
+                        .iter()
+                        .map(|(_, tree)| self.ledger.within(&[tree], &tree.emptied(&self.program.shapes)));
+                    self.ledger
+                        .wish(Priority::Simple, Constraint::Any(empty.chain([idle.clone()]).collect()));
+                    self.offer(at.point, Decision::Recover(after), Some(idle));
+                }
+                done.push([path.clone(), other]);
+            }
+            visited.push(path);
+        }
+    }
+}
+
+fn has_many_marks(tree: &Tree) -> bool {
+    let mut many = false;
+    tree.each_node(&mut Vec::new(), None, &mut |_, node, _| many |= node.marks.len() > 3);
+    many
+}
+
+/// Whether the annotation after a shuffle gives a type to one of its sides.
+fn lists(frame: &annotation::Frame, paths: [&Path; 2]) -> bool {
+    frame.entries.iter().any(|(x, _)| paths.iter().any(|path| path.root == *x))
+}

@@ -1,0 +1,486 @@
+//! How each statement moves ownership.
+
+use super::ledger::{Ledger, Priority, Reason};
+use super::liveness::{Liveness, operands};
+use super::tree::{Held, Tree};
+use super::{Boundary, Decision, Slot};
+use crate::elaboration::{self, Demand, Temporaries, ascription_in, inspected};
+use crate::logic::{Amount, Constraint, Var};
+use crate::syntax::annotation;
+use crate::syntax::core::{
+    Action, Binding, Block, Branch, End, Function, FunctionId, Hint, Located, Path, Point, Program,
+    Projection, Site, Statement, Test, Value,
+};
+use crate::typing::Definition;
+use rustc_hash::FxHashSet;
+
+/// The trees of the variables that are not integers. A block's value stands under ν.
+pub type State = im::OrdMap<Var, Tree>;
+
+/// A decision, and the condition under which the elaborator's default does as well.
+pub struct Offer {
+    pub point: Point,
+    pub decision: Decision,
+    pub needless: Option<Constraint>,
+}
+
+pub struct Flow<'a, 'p> {
+    pub program: &'p Program,
+    pub ledger: &'a mut Ledger<'p>,
+    pub offers: &'a mut Vec<Offer>,
+    pub banned: &'a FxHashSet<Point>,
+    pub temporaries: Temporaries<'a>,
+    pub liveness: Liveness,
+    pub definitions: &'a [Definition],
+    boundaries: &'a [Boundary],
+    function: FunctionId,
+}
+
+/// What becomes of a block's value.
+#[derive(Clone, Copy)]
+enum Goal<'a> {
+    Return,
+    Give(&'a Demand),
+}
+
+pub fn constrain<'p>(
+    program: &'p Program,
+    banned: &FxHashSet<Point>,
+) -> (Ledger<'p>, Vec<Boundary>, Vec<Offer>) {
+    let (mut ledger, mut offers) = (Ledger::new(&program.shapes), Vec::new());
+    let definitions = elaboration::definitions(program);
+    let boundaries: Vec<_> =
+        program.function_ids().map(|id| boundary(program, id, &definitions, &mut ledger)).collect();
+    for function in program.function_ids() {
+        let definition = program.function(function);
+        // A temporary that takes all there is leaves its source no more than one that takes what a signature asks.
+        let temporaries =
+            Temporaries::new(program, &definitions, &definition.body, (&|_, _| Demand::All, Demand::All));
+        let liveness = Liveness::new(program, definition, &temporaries);
+        let (ledger, offers, definitions, boundaries) =
+            (&mut ledger, &mut offers, &definitions[..], &boundaries[..]);
+        let mut flow = Flow {
+            program,
+            ledger,
+            offers,
+            banned,
+            temporaries,
+            liveness,
+            definitions,
+            boundaries,
+            function,
+        };
+        let mut state = State::new();
+        for (x, tree) in definition.parameters.iter().zip(&boundaries[function.0 as usize].inputs) {
+            flow.bind(&mut state, *x, tree.clone());
+        }
+        flow.block(state, &definition.body, Goal::Return, None);
+    }
+    (ledger, boundaries, offers)
+}
+
+/// Whether the user has written the whole signature, so that what it leaves out has its default.
+pub fn is_declared(function: &Function) -> bool {
+    let annotation::Signature { inputs, result, outputs } = &function.signature;
+    let written =
+        !inputs.entries.is_empty() || result.is_some() || outputs.is_some() || !inputs.fact.is_top();
+    written && inputs.entries.len() == function.parameters.len()
+}
+
+fn boundary(program: &Program, id: FunctionId, definitions: &[Definition], ledger: &mut Ledger) -> Boundary {
+    let function = program.function(id);
+    let annotation::Signature { inputs, result, outputs } = &function.signature;
+    ledger.span = function.header;
+    let written = |frame: &annotation::Frame, x: Var| {
+        frame.entries.iter().find(|(y, _)| *y == x).map(|(_, ty)| Demand::of_annotation(program, ty))
+    };
+    let mut tree = |x: Var, demand: Option<Demand>| {
+        let shape = program.var(x).shape;
+        match demand {
+            Some(demand) => {
+                let blank = Tree::of_shape(&program.shapes, shape, &mut |_| Amount::Zero);
+                ledger.demanded(&blank, &demand, definitions, &mut Clone::clone)
+            }
+            None => ledger.template(shape),
+        }
+    };
+    let given: Vec<_> = function.parameters.iter().map(|x| tree(*x, written(inputs, *x))).collect();
+    let output =
+        |x: &Var| outputs.as_ref().and_then(|frame| written(frame, *x)).or_else(|| written(inputs, *x));
+    let mut returned: Vec<_> = function.parameters.iter().map(|x| tree(*x, output(x))).collect();
+    let default = (is_declared(function) || id == program.main()).then(Demand::nothing);
+    returned.push(tree(
+        function.result,
+        result.as_ref().map(|ty| Demand::of_annotation(program, ty)).or(default),
+    ));
+    for (before, after) in given.iter().zip(&returned).filter(|(before, _)| **before != Tree::Int) {
+        ledger.wish(
+            Priority::Simple,
+            Constraint::All(vec![ledger.within(&[before], after), ledger.within(&[after], before)]),
+        );
+    }
+    Boundary { inputs: given, outputs: returned }
+}
+
+impl Flow<'_, '_> {
+    pub fn offer(&mut self, point: Point, decision: Decision, needless: Option<Constraint>) {
+        needless.iter().for_each(|needless| self.ledger.wish(Priority::Default, needless.clone()));
+        self.offers.push(Offer { point, decision, needless });
+    }
+
+    fn tree(&self, state: &State, var: Var) -> Tree {
+        state.get(&var).cloned().unwrap_or_else(|| {
+            Tree::of_shape(&self.program.shapes, self.program.var(var).shape, &mut |_| Amount::Zero)
+        })
+    }
+
+    fn bind(&mut self, state: &mut State, x: Var, mut tree: Tree) {
+        let leaves = tree.leaves_mut();
+        let has_pointers = !leaves.is_empty();
+        leaves.into_iter().for_each(|node| node.marks.push(self.ledger.mark()));
+        if has_pointers {
+            state.insert(x, tree);
+        }
+        self.forget_lone_marks(state, x);
+    }
+
+    /// `None` if control does not go on. `earlier` is the anchor of the statement before the block.
+    fn block(
+        &mut self,
+        mut state: State,
+        block: &Block,
+        goal: Goal,
+        earlier: Option<&Statement>,
+    ) -> Option<State> {
+        state = self.statements(state, &block.statements, Some(&block.end), earlier)?;
+        let Located { point, span, kind, .. } = &block.end;
+        let goal = if let End::Return(_) = kind { Goal::Return } else { goal };
+        let last = block.statements.last().or(earlier);
+        self.ledger.span = *span;
+        match (kind, goal) {
+            (End::Fail, _) => return None,
+            (End::Branch(branch), _) => {
+                self.recover(&mut state, &block.end, last, &[]);
+                if block.after.is_empty() {
+                    return self.branch(state, branch, goal);
+                }
+                let demand = if let Goal::Give(demand) = goal { demand } else { &Demand::All };
+                state = self.branch(state, branch, Goal::Give(demand))?;
+                state = self.statements(state, &block.after, None, None)?;
+            }
+            (End::Value(x) | End::Return(x), _) => {
+                let used: Vec<_> = match goal {
+                    Goal::Return => self.program.function(self.function).parameters.clone(),
+                    Goal::Give(_) => state
+                        .keys()
+                        .copied()
+                        .filter(|var| self.liveness.is_needed_after(*point, *var))
+                        .collect(),
+                };
+                self.recover(&mut state, &block.end, last, &[&[x.var], &used[..]].concat());
+                let value = match goal {
+                    Goal::Give(demand) => {
+                        self.give(&mut state, (*point, Slot::Operand(0)), x, &x.var.into(), demand.clone())
+                    }
+                    Goal::Return => self.give_result(&mut state, x),
+                };
+                state.insert(Var::NU, value);
+            }
+        }
+        if let Goal::Give(_) = goal {
+            return Some(state);
+        }
+        let parameters = self.program.function(self.function).parameters.iter().chain([&Var::NU]);
+        for (x, promised) in parameters.zip(&self.boundaries[self.function.0 as usize].outputs) {
+            self.ledger
+                .require(Reason::Return, self.ledger.within(&[promised], state.get(x).unwrap_or(&Tree::Int)));
+        }
+        None
+    }
+
+    fn give_result(&mut self, state: &mut State, x: &Binding) -> Tree {
+        let promised = self.boundaries[self.function.0 as usize].outputs.last().cloned().unwrap_or(Tree::Int);
+        let whole = self.tree(state, x.var);
+        let given = match x.types.first() {
+            Some(ty) => self.ledger.demanded(
+                &whole,
+                &Demand::of_annotation(self.program, ty),
+                self.definitions,
+                &mut Clone::clone,
+            ),
+            None => promised,
+        };
+        state.insert(x.var, self.ledger.remainder(Reason::Return, &whole, &given, &Amount::One));
+        given
+    }
+
+    fn branch(&mut self, state: State, branch: &Branch, goal: Goal) -> Option<State> {
+        let (span, mut null) = (self.ledger.span, state.clone());
+        if let (Test::Null, Some(Tree::Pointer(node))) = (branch.test, null.get_mut(&branch.subject)) {
+            node.held = Tree::of_shape(&self.program.shapes, node.shape, &mut |_| Amount::One)
+                .node()
+                .map_or(node.held.clone(), |owning| owning.held.clone());
+        }
+        let ends =
+            [self.block(null, &branch.arms[0], goal, None), self.block(state, &branch.arms[1], goal, None)];
+        self.ledger.span = span;
+        let [Some(first), Some(second)] = ends else { return ends.into_iter().flatten().next() };
+        let mut met = first.clone();
+        for (x, a) in &first {
+            match second.get(x) {
+                Some(b) if a == b => {}
+                Some(b) => _ = met.insert(*x, self.ledger.meet([a, b])),
+                None => _ = met.remove(x),
+            }
+        }
+        Some(met)
+    }
+
+    fn statements(
+        &mut self,
+        mut state: State,
+        statements: &[Statement],
+        end: Option<&Located<End>>,
+        earlier: Option<&Statement>,
+    ) -> Option<State> {
+        for (index, statement) in statements.iter().enumerate() {
+            let (previous, following) = (statements[..index].last().or(earlier), &statements[index + 1..]);
+            self.ledger.span = statement.span;
+            let frame = ascription_in(following);
+            let is_bound_to_frame = ascription_in(&statements[index..]).is_some()
+                && (!matches!(statement.kind, Action::Hint(Hint::Leave))
+                    || previous.is_some_and(|previous| {
+                        matches!(previous.kind, Action::Alias { .. } | Action::Seq(_) | Action::Hint(_))
+                    }));
+            if end.is_some() && !is_bound_to_frame {
+                // One place in the source may stand before several core statements.
+                let group = statements[index..]
+                    .iter()
+                    .take_while(|next| super::aliases::is_same_anchor(&next.anchor, &statement.anchor));
+                self.recover(
+                    &mut state,
+                    statement,
+                    previous,
+                    &group.flat_map(|next| operands(&next.kind)).collect::<Vec<_>>(),
+                );
+            }
+            match &statement.kind {
+                Action::Seq(inner) => state = self.nested(state, statement, inner, None, frame.is_some())?,
+                Action::Let(x, Value::Block(inner)) => {
+                    state = self.nested(state, statement, inner, Some(x), false)?
+                }
+                Action::Alias { left, right, .. } => {
+                    self.alias(&mut state, statement.point, [left, right], frame)
+                }
+                Action::Hint(Hint::Same(left, right)) => self.written_same(&mut state, [left, right], frame),
+                Action::Hint(Hint::Ascribe(frame)) => {
+                    frame.entries.iter().for_each(|(x, ty)| self.ascribe(&mut state, *x, ty))
+                }
+                Action::Hint(Hint::Leave) => {}
+                _ => self.simple(&mut state, statement),
+            }
+        }
+        Some(state)
+    }
+
+    fn ascribe(&mut self, state: &mut State, x: Var, annotation: &annotation::Type) {
+        let Some(old) = state.get(&x) else { return };
+        let new = self.ledger.demanded(
+            old,
+            &Demand::of_annotation(self.program, annotation),
+            self.definitions,
+            &mut Clone::clone,
+        );
+        self.ledger.require(Reason::Annotation, self.ledger.within(&[&new], old));
+        state.insert(x, new);
+    }
+
+    fn nested(
+        &mut self,
+        before: State,
+        statement: &Statement,
+        block: &Block,
+        x: Option<&Binding>,
+        is_annotated: bool,
+    ) -> Option<State> {
+        let demand = x.map_or_else(Demand::nothing, |x| self.temporaries.of_binding(x));
+        let mut state = self.block(before.clone(), block, Goal::Give(&demand), Some(statement))?;
+        self.ledger.span = statement.span;
+        let (mut value, shapes) = (state.remove(&Var::NU).unwrap_or(Tree::Int), &self.program.shapes);
+        if let End::Branch(branch) = &block.end.kind {
+            let is_changed = |(y, tree): &(&Var, &Tree)| {
+                tree.is_recursive(shapes)
+                    && before.get(*y) != Some(*tree)
+                    && self.liveness.is_needed_after(statement.point, **y)
+                    && branch.site.scope.vars().any(|visible| visible == **y)
+            };
+            let changed: Vec<_> = state.iter().filter(is_changed).map(|(y, _)| *y).collect();
+            if !changed.is_empty() && !is_annotated && block.after.is_empty() {
+                let joined = changed.into_iter().map(|y| (y, self.fold(state.get_mut(&y), y))).collect();
+                self.offer(block.end.point, Decision::Join(joined), None);
+            }
+            if let Some(x) =
+                x.filter(|x| value.is_recursive(shapes) && x.types.is_empty() && x.site != Site::Implicit)
+            {
+                let folded = self.fold(Some(&mut value), x.var);
+                self.offer(statement.point, Decision::JoinedValue(folded), None);
+            }
+        }
+        x.iter().for_each(|x| self.bind(&mut state, x.var, value.clone()));
+        Some(state)
+    }
+
+    /// Replaces a tree by a template that it covers. The heads keep their marks.
+    fn fold(&mut self, tree: Option<&mut Tree>, x: Var) -> Tree {
+        let mut template = self.ledger.template(self.program.var(x).shape);
+        let Some(tree) = tree else { return template };
+        self.ledger.require(Reason::Join, self.ledger.within(&[&template], tree));
+        tree.each_node(&mut Vec::new(), None, &mut |steps, node, _| {
+            if template.at(steps).is_some() {
+                template
+                    .reach(&self.program.shapes, steps)
+                    .0
+                    .leaves_mut()
+                    .into_iter()
+                    .for_each(|own| own.marks.clone_from(&node.marks));
+            }
+        });
+        *tree = template.clone();
+        template
+    }
+
+    fn simple(&mut self, state: &mut State, statement: &Statement) {
+        let (point, used) = (statement.point, inspected(&statement.kind));
+        for (index, operand) in used.iter().enumerate() {
+            let wanted = match &statement.kind {
+                Action::Let(_, Value::Call { function, .. }) => {
+                    Some(&self.boundaries[function.0 as usize].inputs[index])
+                }
+                _ => None,
+            };
+            self.borrow(state, *operand, wanted);
+        }
+        match &statement.kind {
+            Action::Let(x, value) => {
+                let tree = self.value(state, point, x, value);
+                self.bind(state, x.var, tree);
+                x.types.iter().for_each(|ty| self.ascribe(state, x.var, ty));
+            }
+            Action::Unpack(xs, y) => {
+                let demand = self.temporaries.of_pattern(xs);
+                if let Tree::Tuple(parts) =
+                    self.give(state, (point, Slot::Operand(0)), y, &y.var.into(), demand)
+                {
+                    xs.iter().zip(parts).for_each(|(x, part)| self.bind(state, *x, part));
+                }
+            }
+            Action::Assign { target, source } => {
+                self.write(state, *target);
+                let value =
+                    self.give(state, (point, Slot::Operand(0)), source, &source.var.into(), Demand::All);
+                state.get_mut(target).into_iter().for_each(|tree| {
+                    *tree.reach(&self.program.shapes, &[Projection::Deref]).0 = value.clone()
+                });
+            }
+            Action::Update { array, .. } => self.write(state, *array),
+            _ => {}
+        }
+        used.iter().rev().for_each(|operand| self.repay(state, *operand));
+    }
+
+    fn own(&self, state: &State, x: Var) -> Amount {
+        state.get(&x).and_then(Tree::node).map_or(Amount::Zero, |node| node.own().clone())
+    }
+
+    fn write(&mut self, state: &mut State, x: Var) {
+        self.ledger.require(Reason::Write, Constraint::at_most(&Amount::One, &self.own(state, x)));
+    }
+
+    fn value(&mut self, state: &mut State, point: Point, x: &Binding, value: &Value) -> Tree {
+        let (shape, demand) = (self.program.var(x.var).shape, self.temporaries.of_binding(x));
+        let part = |step| demand.step(step, self.definitions);
+        if let Value::Deref(y) | Value::Index { array: y, .. } = value {
+            self.ledger.wish(Priority::Read, Constraint::Positive(self.own(state, *y)));
+        }
+        match value {
+            Value::Var(y) => self.give(state, (point, Slot::Bound), x, &(*y).into(), demand),
+            Value::Deref(y) => {
+                self.give(state, (point, Slot::Bound), x, &Path::from(*y).then(Projection::Deref), demand)
+            }
+            Value::MkRef(y) => {
+                let contents =
+                    self.give(state, (point, Slot::Operand(0)), y, &y.var.into(), part(Projection::Deref));
+                Tree::pointer(shape, Vec::new(), Held::Open(Amount::One, contents))
+            }
+            Value::Tuple(ys) => {
+                let demands: Vec<_> = (0..ys.len()).map(|index| part(Projection::Field(index))).collect();
+                let give = |(index, (y, demand)): (usize, (&Binding, _))| {
+                    self.give(state, (point, Slot::Operand(index)), y, &y.var.into(), demand)
+                };
+                Tree::Tuple(ys.iter().zip(demands).enumerate().map(give).collect())
+            }
+            Value::Call { function, arguments, .. } => self.call(state, point, *function, arguments),
+            _ => Tree::of_shape(&self.program.shapes, shape, &mut |_| Amount::One),
+        }
+    }
+
+    fn call(&mut self, state: &mut State, point: Point, function: FunctionId, arguments: &[Var]) -> Tree {
+        let Boundary { inputs, outputs } = &self.boundaries[function.0 as usize];
+        for ((y, input), output) in arguments.iter().zip(inputs).zip(outputs) {
+            let Some(whole) = state.get(y) else { continue };
+            let kept = self.ledger.remainder(Reason::Call, whole, input, &Amount::One);
+            if self.liveness.is_needed_after(point, *y) || self.has_aliases(state, *y) {
+                let unknowns =
+                    kept.amounts().into_iter().filter(|amount| matches!(amount, Amount::Unknown(_)));
+                unknowns.for_each(|amount| {
+                    self.ledger.wish(Priority::Frame, Constraint::Positive(amount.clone()))
+                });
+            }
+            state.insert(*y, self.ledger.sum([&kept, output]));
+        }
+        outputs.last().cloned().unwrap_or(Tree::Int)
+    }
+
+    /// Moves the value at `place`, as `demand` or an annotation on `binding` says. Where the demand is for all
+    /// there is, and the source could use some later, an annotation may take less.
+    fn give(
+        &mut self,
+        state: &mut State,
+        (point, slot): (Point, Slot),
+        binding: &Binding,
+        place: &Path,
+        demand: Demand,
+    ) -> Tree {
+        let demand = self.temporaries.annotated(binding, demand);
+        let is_named = self.program.var(place.root).name.is_some();
+        let outlives = self.liveness.is_needed_after(point, place.root)
+            || self.has_aliases(state, place.root)
+            || self.temporaries.loan(place.root).is_some();
+        let is_open = binding.types.is_empty()
+            && binding.site != Site::Implicit
+            && self.temporaries.loan(binding.var).is_none();
+        let has_choice = is_open && outlives && (is_named || slot == Slot::Bound);
+        let Some(root) = state.get_mut(&place.root) else { return self.tree(&State::new(), binding.var) };
+        let (source, holder) = root.reach(&self.program.shapes, &place.steps);
+        if !place.steps.is_empty() {
+            source.leaves_mut().into_iter().for_each(|node| node.marks.push(self.ledger.mark()));
+        }
+        let mut given = self.ledger.demanded(source, &demand, self.definitions, &mut Clone::clone);
+        if has_choice && given.amounts().iter().any(|amount| **amount != Amount::Zero) {
+            let default = given;
+            given = self.ledger.part_of(&default, &Amount::One);
+            let kept = self.ledger.remainder(Reason::Split, source, &given, &holder);
+            let needless = self.ledger.within(&[&kept, &default], source);
+            *source = kept;
+            self.offer(point, Decision::Share(slot, given.clone()), Some(needless));
+        } else if given == *source {
+            *source = source.emptied(&self.program.shapes);
+        } else {
+            *source = self.ledger.remainder(Reason::Split, source, &given, &holder);
+        }
+        for mark in given.leaves_mut().into_iter().flat_map(|node| &mut node.marks) {
+            mark.evidence = self.ledger.least(&mark.evidence, &holder);
+        }
+        given
+    }
+}

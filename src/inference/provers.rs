@@ -1,0 +1,267 @@
+//! The strategies that look for a solution. Each runs on a thread of its own, and reports to the race.
+
+use super::certify::{as_written, certify};
+use super::obstacle::{suggest_alias, unproved};
+use super::problem::Problem;
+use super::race::{Message, Task};
+use super::refinements::{Effort, Goal, Guess, Lemmas, System, guess, horn_problem, select, with_lemmas};
+use super::{DEEPEST, Obstacle};
+use crate::elaboration::Typing;
+use crate::logic::{HornAnswer, Spacer, Stop};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+/// The systems of one problem, each made when it is first wanted.
+struct Board {
+    task: Arc<Task>,
+    problem: Problem,
+    depths: Vec<Depth>,
+    /// How many of the first depths are known to have no solution.
+    refuted: AtomicUsize,
+}
+
+struct Depth {
+    depth: usize,
+    system: OnceLock<Option<System>>,
+    /// The cheapest guess. If it is no proof, it still gives Spacer lemmas.
+    guess: OnceLock<Option<Guess>>,
+}
+
+pub fn prove(task: &Arc<Task>) {
+    let Task { source, program, options, .. } = &**task;
+    let mut rejected = None;
+    match as_written(source, program, options) {
+        Ok(certificate) if !options.wants_clauses => return task.send(Message::Verified(certificate, None)),
+        Err(Typing::Rejected(derivation, rejection)) if !rejection.is_undecided() => {
+            rejected = Some((derivation, rejection))
+        }
+        _ => {}
+    }
+    let problem = match Problem::new(program, options) {
+        Ok(problem) => problem,
+        Err(obstacle) => {
+            task.send(Message::Clauses(None));
+            return match obstacle {
+                Some(Obstacle::Ownership(conflict, _)) => {
+                    let suggestion = suggest_alias(source, program, &conflict);
+                    task.send(Message::Untypable(Obstacle::Ownership(conflict, suggestion)));
+                }
+                other => other.into_iter().for_each(|obstacle| task.send(Message::Untypable(obstacle))),
+            };
+        }
+    };
+    let depths = options.depth.map_or(0..=DEEPEST, |depth| depth..=depth);
+    let depths =
+        depths.map(|depth| Depth { depth, system: OnceLock::new(), guess: OnceLock::new() }).collect();
+    let board = Arc::new(Board { task: task.clone(), problem, depths, refuted: AtomicUsize::new(0) });
+    task.send(Message::Clauses(board.script(0)));
+    if let (true, Some((derivation, rejection))) = (board.problem.annotations.unknowns.is_empty(), rejected) {
+        // With nothing to infer, the kernel's own account of the same fault says the most.
+        let is_unproved = |obligation: &crate::checker::Obligation| obligation.span == rejection.span;
+        if board.problem.blind_reads.is_empty()
+            && board.problem.annotations.edits.is_empty()
+            && board.problem.obligations.iter().any(is_unproved)
+        {
+            return task.send(Message::Untypable(Obstacle::Rejected(
+                Box::new((program.clone(), derivation)),
+                rejection,
+            )));
+        }
+    }
+    for command in &options.solvers {
+        let (board, command) = (board.clone(), command.clone());
+        task.spawn_prover(move |_| board.external(&command));
+    }
+    if board.first_guess(0) {
+        return;
+    }
+    if options.strategies.spacer {
+        let board = board.clone();
+        task.spawn_prover(move |_| board.spacer());
+    }
+    board.further_guesses();
+}
+
+impl Board {
+    /// `None` also if this depth tells no more call strings apart than the one before.
+    fn system(&self, index: usize) -> Option<&System> {
+        let make = |index: usize| {
+            let Depth { depth, system, .. } = self.depths.get(index)?;
+            system.get_or_init(|| self.problem.system(&self.task.program, *depth)).as_ref()
+        };
+        let is_finer = |system: &&System| {
+            index == 0 || make(index - 1).is_some_and(|coarser| system.is_finer_than(coarser))
+        };
+        make(index).filter(is_finer)
+    }
+
+    fn is_open(&self, index: usize) -> bool {
+        index >= self.refuted.load(Ordering::Relaxed) && !Stop::is_due_here() && self.system(index).is_some()
+    }
+
+    fn script(&self, index: usize) -> Option<String> {
+        let system = self.system(index).filter(|_| self.task.options.wants_clauses)?;
+        Some(horn_problem(system, &system.clauses, &Lemmas::new()).script())
+    }
+
+    /// Gives whether the lemmas came to a certificate.
+    fn submit(&self, index: usize, lemmas: &Lemmas) -> bool {
+        let Some(solution) =
+            self.system(index).and_then(|system| Some(system.assemble(&select(system, lemmas)?)))
+        else {
+            return false;
+        };
+        let Task { source, program, options, .. } = &*self.task;
+        let certified = certify(source, program, &self.problem.annotations, &solution, options);
+        let is_certified = certified.is_ok();
+        match certified {
+            Ok(certificate) => self.task.send(Message::Verified(certificate, self.script(index))),
+            Err(fault) => fault.into_iter().for_each(|fault| self.task.send(Message::Fault(fault))),
+        }
+        is_certified
+    }
+
+    fn guess(&self, index: usize, effort: Effort) -> Option<Guess> {
+        let system = self.system(index).filter(|_| self.task.options.strategies.guess)?;
+        let share = if effort == Effort::Plain { 8 } else { 5 };
+        guess(
+            system,
+            &self.problem.observations,
+            effort,
+            self.task.options.timeout.min(Duration::from_secs(300)) / share,
+        )
+    }
+
+    fn first_guess(&self, index: usize) -> bool {
+        let Some(guess) = self.depths[index].guess.get_or_init(|| self.guess(index, Effort::Plain)) else {
+            return false;
+        };
+        match (guess.failed, self.system(index)) {
+            (Some(failed), Some(system)) => {
+                self.task.send(Message::Unproved(unproved(&system.clauses[failed])))
+            }
+            _ => return self.submit(index, &guess.lemmas),
+        }
+        false
+    }
+
+    /// Cheap guesses first, and among those the ones that read best, with shorter call strings.
+    fn further_guesses(&self) {
+        use Effort::*;
+        let order = [
+            (0, Conditional),
+            (1, Plain),
+            (1, Conditional),
+            (2, Plain),
+            (0, Thorough),
+            (2, Conditional),
+            (3, Plain),
+            (1, Thorough),
+            (3, Conditional),
+        ];
+        order.into_iter().filter(|(index, _)| self.is_open(*index)).any(|(index, effort)| match effort {
+            Plain => self.first_guess(index),
+            _ => self.guess(index, effort).is_some_and(|guess| self.submit(index, &guess.lemmas)),
+        });
+    }
+
+    fn lemmas(&self, index: usize) -> Lemmas {
+        self.depths[index]
+            .guess
+            .get()
+            .and_then(Option::as_ref)
+            .map(|guess| guess.lemmas.clone())
+            .unwrap_or_default()
+    }
+
+    /// Goes round the depths and the settings, with more time in each round.
+    fn spacer(&self) {
+        let mut hopeless = Vec::new();
+        for round in 0..16 {
+            let patience = Duration::from_millis(400) * 2_u32.pow(round);
+            for (global_guidance, index) in itertools::iproduct!([true, false], 0..self.depths.len()) {
+                let is_next = index <= self.refuted.load(Ordering::Relaxed) + round as usize;
+                let Some(system) = self.system(index).filter(|_| {
+                    is_next && self.is_open(index) && !hopeless.contains(&(index, global_guidance))
+                }) else {
+                    continue;
+                };
+                // Lemmas mostly help, but sometimes they lead Spacer astray.
+                let lemmas =
+                    if global_guidance == (round % 2 == 0) { self.lemmas(index) } else { Lemmas::new() };
+                let start = std::time::Instant::now();
+                match (Spacer { global_guidance, seed: round, patience }).solve(&horn_problem(
+                    system,
+                    &system.clauses,
+                    &lemmas,
+                )) {
+                    HornAnswer::Solved(model)
+                        if self.submit(index, &with_lemmas(system, &model, &lemmas)) =>
+                    {
+                        return;
+                    }
+                    HornAnswer::Unsolvable
+                        if (index + 1..self.depths.len()).all(|deeper| self.system(deeper).is_none()) =>
+                    {
+                        return self.blame(system);
+                    }
+                    HornAnswer::Unsolvable => _ = self.refuted.fetch_max(index + 1, Ordering::Relaxed),
+                    _ => hopeless.extend(
+                        (round > 0 && start.elapsed() < patience / 2).then_some((index, global_guidance)),
+                    ),
+                }
+            }
+        }
+    }
+
+    /// Finds a check that has no solution even by itself.
+    fn blame(&self, system: &System) {
+        self.refuted.store(self.depths.len(), Ordering::Relaxed);
+        let (checks, heads): (Vec<_>, Vec<_>) =
+            system.clauses.iter().partition(|clause| matches!(clause.goal, Goal::Check(_)));
+        let spacer = Spacer { global_guidance: true, seed: 0, patience: Duration::from_secs(1) };
+        let is_refuted = |count: usize| {
+            let clauses = heads.iter().chain(&checks[..count]).copied();
+            spacer.solve(&horn_problem(system, clauses, &Lemmas::new())) == HornAnswer::Unsolvable
+        };
+        let counts: Vec<_> = (1..checks.len()).collect();
+        if let Some(check) = checks.get(counts.partition_point(|count| !is_refuted(*count))) {
+            let depth = Some(system.depth).filter(|depth| *depth > 0 || self.task.options.depth.is_some());
+            let blind_reads = self.problem.blind_reads.clone();
+            self.task.send(Message::Untypable(Obstacle::Refinement {
+                span: check.span,
+                premise: check.premise,
+                depth,
+                blind_reads,
+            }));
+        }
+    }
+
+    /// Its "unsat" only moves it on to the next depth, since nothing can check that answer.
+    fn external(&self, command: &str) {
+        for (index, system) in (0..self.depths.len())
+            .filter(|index| self.is_open(*index))
+            .filter_map(|index| Some((index, self.system(index)?)))
+        {
+            let complaint = match self
+                .task
+                .external
+                .solve(command, &horn_problem(system, &system.clauses, &Lemmas::new()))
+            {
+                Ok(HornAnswer::Solved(model))
+                    if self.submit(index, &with_lemmas(system, &model, &Lemmas::new())) =>
+                {
+                    return;
+                }
+                Ok(HornAnswer::Solved(_)) => "gave a model that does not solve the clauses".to_owned(),
+                Ok(HornAnswer::Unsolvable) => continue,
+                Ok(HornAnswer::Unknown) => {
+                    "gave neither `unsat` nor `sat` with a quantifier-free model".to_owned()
+                }
+                Err(error) => format!("could not be run: {error}"),
+            };
+            return self.task.send(Message::Complaint(format!("`{command}` {complaint}")));
+        }
+    }
+}

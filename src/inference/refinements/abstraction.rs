@@ -1,0 +1,250 @@
+//! The candidate invariants of one predicate: a [`Region`] for each of some cases.
+//!
+//! They are the strongest that the points seen so far allow, and each new point can only weaken them.
+
+use super::region::{Region, Template};
+use super::system::parameter;
+use crate::inference::annotations::Parameter;
+use crate::logic::{Atom, Formula, Integer, Kind, Term, Var};
+use itertools::Itertools;
+use std::sync::Arc;
+
+/// Sums and differences are tracked among this many of the last parameters.
+const MOST_PAIRED: usize = 14;
+const MOST_CASES: usize = 60;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Effort {
+    /// Cases for null and for index ranges.
+    Plain,
+    /// Also for the program's conditions.
+    Conditional,
+    /// Also for how each two parameters compare.
+    Thorough,
+}
+
+struct Case {
+    guard: Formula,
+    /// The parameters that mean something where the guard holds.
+    visible: Vec<usize>,
+    /// The cases that include this one.
+    wider: Vec<usize>,
+    region: Option<Region>,
+}
+
+pub struct Abstraction {
+    templates: Vec<Template>,
+    cases: Vec<Case>,
+}
+
+/// What the program suggests for one predicate.
+pub struct Hints<'a> {
+    pub conditions: &'a [Formula],
+    pub constants: &'a [i64],
+    pub has_remainder: bool,
+}
+
+fn trichotomy(difference: &Term) -> [Formula; 3] {
+    let zero = Term::from(0);
+    [Formula::less(difference, &zero), Formula::zero(difference.clone()), Formula::less(&zero, difference)]
+}
+
+impl Abstraction {
+    pub fn new(parameters: &[Parameter], hints: &Hints, effort: Effort) -> Abstraction {
+        let values: Vec<_> = parameters.iter().positions(|parameter| !parameter.is_flag).collect();
+        let not_null = |flags: &[usize]| {
+            Formula::all(flags.iter().sorted().map(|flag| !Formula::zero(parameter(*flag))))
+        };
+        let mut guards = vec![Formula::top()];
+        for (flag, own) in parameters.iter().enumerate().filter(|(_, own)| own.is_flag) {
+            guards.extend([
+                not_null(&[&own.beneath[..], &[flag]].concat()),
+                not_null(&own.beneath).and(&Formula::zero(parameter(flag))),
+            ]);
+        }
+        let required: Vec<_> = values.iter().map(|value| &parameters[*value].beneath).unique().collect();
+        guards.extend(required.iter().tuple_combinations().map(|(a, b)| not_null(&[&a[..], b].concat())));
+        guards.push(not_null(&required.iter().flat_map(|flags| flags.iter().copied()).collect_vec()));
+        let flags: Vec<_> = parameters.iter().positions(|own| own.is_flag).collect();
+        if effort > Effort::Plain {
+            let null = |flag: &usize| Formula::zero(parameter(*flag));
+            guards.extend(
+                flags.iter().permutations(2).take(12).map(|pair| not_null(&[*pair[0]]).and(&null(pair[1]))),
+            );
+        }
+        for condition in conditions(parameters, &values, hints, effort) {
+            let flags = condition
+                .vars()
+                .into_iter()
+                .flat_map(|var| parameters[var.as_free().index()].beneath.clone());
+            guards.push(not_null(&flags.collect_vec()).and(&condition));
+        }
+        let guards: Vec<_> = guards.into_iter().unique().take(MOST_CASES).collect();
+        let case = |(index, guard): (usize, &Formula)| {
+            let implies =
+                |other: &Formula| other.conjuncts().iter().all(|part| guard.conjuncts().contains(part));
+            let visible = values
+                .iter()
+                .copied()
+                .filter(|value| implies(&not_null(&parameters[*value].beneath)))
+                .collect();
+            Case {
+                guard: guard.clone(),
+                visible,
+                wider: guards[..index].iter().positions(implies).collect(),
+                region: None,
+            }
+        };
+        Abstraction {
+            templates: templates(&values, hints, effort),
+            cases: guards.iter().enumerate().map(case).collect(),
+        }
+    }
+
+    /// `is_forced` says that a clause demands the point, and not that a run reached it.
+    pub fn add(&mut self, point: &[Integer], is_forced: bool) {
+        let Some(small) = point.iter().map(Integer::to_i64).collect::<Option<Vec<_>>>() else {
+            return if is_forced {
+                self.give_up()
+            };
+        };
+        for case in self
+            .cases
+            .iter_mut()
+            .filter(|case| case.guard.eval(&|var: Var| point[var.as_free().index()].clone()))
+        {
+            match &mut case.region {
+                Some(region) => region.add(&small, &self.templates, is_forced),
+                None => case.region = Some(Region::new(&small, &case.visible, &self.templates)),
+            }
+        }
+    }
+
+    pub fn give_up(&mut self) {
+        self.cases.clear();
+    }
+
+    pub fn lemmas(&self) -> Vec<Formula> {
+        let mut lemmas = Vec::new();
+        for case in &self.cases {
+            let Some(wider) =
+                case.wider.iter().map(|index| self.cases[*index].region.as_ref()).collect::<Option<Vec<_>>>()
+            else {
+                continue;
+            };
+            match &case.region {
+                Some(region) => {
+                    let informative = region
+                        .formulas(&self.templates, &wider)
+                        .into_iter()
+                        .filter(|formula| !case.guard.conjuncts().contains(formula));
+                    lemmas.extend(informative.map(|formula| unless(&case.guard, formula)));
+                }
+                None => lemmas.push(unless(&case.guard, Formula::bottom())),
+            }
+        }
+        lemmas.into_iter().filter(|lemma| !lemma.is_top()).unique().collect()
+    }
+}
+
+/// `guard ⇒ formula`, as one flat disjunction.
+fn unless(guard: &Formula, formula: Formula) -> Formula {
+    Formula::any(guard.conjuncts().iter().map(|part| !part).chain([formula]))
+}
+
+fn conditions(parameters: &[Parameter], values: &[usize], hints: &Hints, effort: Effort) -> Vec<Formula> {
+    let mut conditions = Vec::new();
+    let index = parameters.iter().position(|own| own.is_index);
+    let limits = index.map(|index| {
+        values.iter().filter(move |value| **value < index).map(|value| parameter(*value)).collect_vec()
+    });
+    let (index, limits) = (parameter(index.unwrap_or_default()), limits.unwrap_or_default());
+    conditions.extend(
+        limits.iter().flat_map(|limit| [Formula::less(&index, limit), Formula::at_most(limit, &index)]),
+    );
+    if effort >= Effort::Conditional {
+        for condition in hints.conditions {
+            match condition.kind() {
+                Kind::Zero(difference) => conditions.extend(trichotomy(difference)),
+                _ => conditions.extend([condition.clone(), !condition]),
+            }
+        }
+        conditions.extend(
+            limits
+                .iter()
+                .permutations(2)
+                .take(12)
+                .map(|range| Formula::at_most(range[0], &index).and(&Formula::less(&index, range[1]))),
+        );
+    }
+    if effort >= Effort::Thorough {
+        conditions.extend(values.iter().flat_map(|value| trichotomy(&parameter(*value))));
+        conditions.extend(
+            values
+                .iter()
+                .rev()
+                .tuple_combinations()
+                .flat_map(|(a, b)| trichotomy(&(&parameter(*a) - &parameter(*b)))),
+        );
+    }
+    conditions
+}
+
+fn templates(values: &[usize], hints: &Hints, effort: Effort) -> Vec<Template> {
+    let around = |constants: &[i64]| -> Arc<[i128]> {
+        let signed =
+            constants.iter().chain([&0]).flat_map(|constant| [i128::from(*constant), -i128::from(*constant)]);
+        signed
+            .flat_map(|constant| [constant - 1, constant, constant + 1])
+            .sorted()
+            .rev()
+            .dedup()
+            .collect_vec()
+            .into()
+    };
+    let (many, few) = (around(hints.constants), around(&[]));
+    let congruences = hints.has_remainder || effort == Effort::Thorough;
+    let mut templates: Vec<Template> = Vec::new();
+    let mut add = |summands: Vec<(usize, i64)>, thresholds: &Arc<[i128]>, has_congruence: bool| {
+        let opposite = summands.iter().map(|(position, k)| (*position, -k)).collect();
+        for (summands, has_congruence) in [(summands, has_congruence), (opposite, false)] {
+            if templates.iter().all(|template| template.summands != summands) {
+                templates.push(Template { summands, thresholds: thresholds.clone(), has_congruence });
+            }
+        }
+    };
+    values.iter().for_each(|value| add(vec![(*value, 1)], &many, congruences));
+    for term in hints.conditions.iter().flat_map(Formula::terms) {
+        let linear = |(atom, k): &(Atom, Integer)| match atom {
+            Atom::Var(var) => {
+                Some((var.as_free().index(), k.to_i64().filter(|k| k.unsigned_abs() < 1 << 32)?))
+            }
+            _ => None,
+        };
+        term.summands()
+            .iter()
+            .map(linear)
+            .collect::<Option<Vec<_>>>()
+            .into_iter()
+            .for_each(|summands| add(summands, &many, congruences));
+    }
+    let paired = &values[values.len().saturating_sub(MOST_PAIRED)..];
+    for (a, b) in paired.iter().tuple_combinations() {
+        add(
+            vec![(*a, 1), (*b, -1)],
+            if effort == Effort::Plain { &few } else { &many },
+            hints.has_remainder && effort > Effort::Plain,
+        );
+        if effort > Effort::Plain {
+            add(vec![(*a, 1), (*b, 1)], if effort == Effort::Thorough { &many } else { &few }, false);
+        }
+    }
+    if effort > Effort::Plain && paired.len() <= 5 {
+        for (a, b, c) in paired.iter().tuple_combinations() {
+            [[-1, 1, 1], [1, -1, 1], [1, 1, -1]]
+                .into_iter()
+                .for_each(|k| add(vec![(*a, k[0]), (*b, k[1]), (*c, k[2])], &few, false));
+        }
+    }
+    templates
+}

@@ -1,0 +1,22 @@
+//! Finds formulas for the unknown predicates: by guessing, by Spacer, or by another Horn solver.
+
+mod abstraction;
+mod conditions;
+mod external;
+mod guess;
+mod horn;
+mod region;
+mod select;
+mod system;
+
+pub use abstraction::Effort;
+pub use external::External;
+pub use guess::{Guess, Observation, guess};
+pub use horn::{horn_problem, with_lemmas};
+pub use select::select;
+pub use system::{Clause, Goal, System, open_parts};
+
+use crate::logic::Formula;
+
+/// For each predicate of a [`System`], formulas over [`crate::logic::Var::parameter`] that all hold of it.
+pub type Lemmas = Vec<Vec<Formula>>;

@@ -1,0 +1,72 @@
+//! Looks for a failing run: by concrete runs and by symbolic execution, in turns of growing length.
+
+mod concrete;
+mod explorer;
+mod symbolic;
+
+pub use concrete::biased;
+
+use crate::logic::{Integer, Stop};
+use crate::semantics::Failure;
+use crate::syntax::core::Program;
+use concrete::{Runner, Trial};
+use explorer::{Explorer, Progress};
+use std::time::{Duration, Instant};
+
+/// Which of the ways to stop count as failures, beyond those that types rule out.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Wanted {
+    pub null: bool,
+    pub alias: bool,
+}
+
+impl Wanted {
+    fn includes(self, failure: Failure) -> bool {
+        match failure {
+            Failure::Alias | Failure::AliasPtr => self.alias,
+            Failure::NullDeref => self.null,
+            Failure::Assert | Failure::OutOfBounds | Failure::DivisionByZero => true,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Finding {
+    /// The machine has run these inputs to a failure.
+    Failure(Vec<Integer>),
+    /// No path fails.
+    Exhausted,
+    Nothing,
+}
+
+/// Goes on until the thread's [`Stop`] is due. After each turn `pause` is told how long the turn took.
+pub fn search(program: &Program, wanted: Wanted, pause: &dyn Fn(Duration)) -> Finding {
+    let mut runner = Runner::new(program, wanted);
+    let mut explorer = None;
+    for turn in 0.. {
+        let start = Instant::now();
+        let length = Duration::from_millis(1 << u32::min(turn, 7));
+        match runner.turn(turn, length) {
+            Trial::Failed(inputs) => return Finding::Failure(inputs),
+            Trial::OnlyRun { finished: true } => return Finding::Exhausted,
+            Trial::OnlyRun { finished: false } => {}
+            Trial::Stuck => return Finding::Nothing,
+            Trial::Passed => {
+                let replay = &mut |inputs: Vec<Integer>| runner.replay(inputs);
+                match explorer
+                    .get_or_insert_with(|| Explorer::new(program, wanted))
+                    .advance(length * 3, replay)
+                {
+                    Progress::Failure(inputs) => return Finding::Failure(inputs),
+                    Progress::Exhausted => return Finding::Exhausted,
+                    Progress::Going => {}
+                }
+            }
+        }
+        if Stop::is_due_here() {
+            break;
+        }
+        pause(start.elapsed());
+    }
+    Finding::Nothing
+}

@@ -1,0 +1,288 @@
+//! One path of a program, run on terms. The heap is exact: only integers are symbolic.
+
+use crate::logic::{Chain, Facts, Formula, Substitution, Term, Var};
+use crate::semantics::Failure;
+use crate::syntax::core::{Action, Block, End, Path, Program, Projection, Test, Value};
+use std::rc::Rc;
+
+/// A larger term gets a variable of its own.
+const LARGEST_TERM: u32 = 24;
+
+#[derive(Clone, PartialEq)]
+enum Symbolic {
+    Int(Term),
+    Null,
+    Address(usize),
+    Tuple(Rc<[Symbolic]>),
+}
+
+#[derive(Clone)]
+enum Object {
+    Cell(Symbolic),
+    /// The length, and each index written with its value.
+    Array(Term, Chain<(Term, Term)>),
+}
+
+/// Where to go on with the value of a block or a call.
+#[derive(Clone)]
+struct Continuation<'p> {
+    block: &'p Block,
+    next: usize,
+    binds: Option<Var>,
+    /// The caller's registers, if this waits for a call.
+    registers: Option<im::Vector<Symbolic>>,
+}
+
+#[derive(Clone)]
+pub struct Thread<'p> {
+    program: &'p Program,
+    block: &'p Block,
+    next: usize,
+    registers: im::Vector<Symbolic>,
+    stack: Chain<Continuation<'p>>,
+    heap: im::Vector<Object>,
+    variables: u32,
+    pub condition: Facts,
+    pub inputs: Chain<Term>,
+}
+
+pub enum Event<'p> {
+    Quiet,
+    /// The step fails unless the formula holds. The thread goes on as if it did, once that is added.
+    Requires(Formula, Failure),
+    /// The path's condition has grown, and may have no solution.
+    Constrained,
+    /// The same, and here is the other arm.
+    Forked(Box<Thread<'p>>),
+    Ended,
+}
+
+impl Substitution for Thread<'_> {
+    fn var(&self, var: Var) -> Option<Term> {
+        (var != Var::NU).then(|| self.integer(var))
+    }
+}
+
+fn blank(slots: u32) -> im::Vector<Symbolic> {
+    std::iter::repeat_n(Symbolic::Null, slots as usize).collect()
+}
+
+impl<'p> Thread<'p> {
+    pub fn new(program: &'p Program) -> Thread<'p> {
+        let main = program.function(program.main());
+        let (stack, heap, condition, inputs) = Default::default();
+        Thread {
+            program,
+            block: &main.body,
+            next: 0,
+            registers: blank(main.slots),
+            stack,
+            heap,
+            variables: Var::RESERVED,
+            condition,
+            inputs,
+        }
+    }
+
+    fn slot(&self, var: Var) -> usize {
+        self.program.var(var).slot.expect("a program variable has a register") as usize
+    }
+
+    fn get(&self, var: Var) -> Symbolic {
+        self.registers[self.slot(var)].clone()
+    }
+
+    fn set(&mut self, var: Var, value: Symbolic) {
+        let value = match value {
+            Symbolic::Int(term) if term.size() > LARGEST_TERM => {
+                let name = self.fresh();
+                self.condition.push(Formula::equal(&name, &term));
+                Symbolic::Int(name)
+            }
+            other => other,
+        };
+        self.registers.set(self.slot(var), value);
+    }
+
+    fn fresh(&mut self) -> Term {
+        self.variables += 1;
+        Var(self.variables - 1).into()
+    }
+
+    fn integer(&self, var: Var) -> Term {
+        if let Symbolic::Int(term) = self.get(var) { term } else { unreachable!("shapes agree") }
+    }
+
+    fn allocate(&mut self, object: Object) -> Symbolic {
+        self.heap.push_back(object);
+        Symbolic::Address(self.heap.len() - 1)
+    }
+
+    /// The address, length and writes of an array.
+    fn array(&self, var: Var) -> (usize, Term, Chain<(Term, Term)>) {
+        let Symbolic::Address(address) = self.get(var) else { unreachable!("an array is never null") };
+        let Object::Array(length, writes) = self.heap[address].clone() else { unreachable!("shapes agree") };
+        (address, length, writes)
+    }
+
+    /// `None` if the path passes through null.
+    fn follow(&self, path: &Path) -> Option<Symbolic> {
+        path.steps.iter().try_fold(self.get(path.root), |value, step| match (value, step) {
+            (Symbolic::Tuple(parts), Projection::Field(index)) => Some(parts[*index].clone()),
+            (Symbolic::Address(address), _) => {
+                if let Object::Cell(contents) = &self.heap[address] {
+                    Some(contents.clone())
+                } else {
+                    None
+                }
+            }
+            _ => None,
+        })
+    }
+
+    pub fn step(&mut self) -> Event<'p> {
+        let Some(statement) = self.block.statements.get(self.next) else { return self.end() };
+        self.next += 1;
+        let null = || Event::Requires(Formula::bottom(), Failure::NullDeref);
+        match &statement.kind {
+            Action::Let(x, value) => return self.evaluate(x.var, value),
+            Action::Unpack(xs, y) => {
+                let Symbolic::Tuple(parts) = self.get(y.var) else { unreachable!("shapes agree") };
+                xs.iter().zip(parts.iter()).for_each(|(x, part)| self.set(*x, part.clone()));
+            }
+            Action::Assign { target, source } => {
+                let Symbolic::Address(address) = self.get(*target) else { return null() };
+                self.heap.set(address, Object::Cell(self.get(source.var)));
+            }
+            Action::Update { array, index, source } => {
+                let ((address, length, mut writes), index) = (self.array(*array), self.integer(*index));
+                writes.push((index.clone(), self.integer(*source)));
+                self.heap.set(address, Object::Array(length.clone(), writes));
+                return in_bounds(&index, &length);
+            }
+            Action::Alias { left, right, .. } => {
+                return self
+                    .follow(left)
+                    .zip(self.follow(right))
+                    .map_or_else(null, |(a, b)| Event::Requires((a == b).into(), Failure::Alias));
+            }
+            Action::Assert(formula) => return Event::Requires(formula.substitute(self), Failure::Assert),
+            Action::Seq(inner) => self.enter(inner, None, None),
+            Action::Hint(_) => {}
+        }
+        Event::Quiet
+    }
+
+    fn enter(&mut self, block: &'p Block, binds: Option<Var>, registers: Option<im::Vector<Symbolic>>) {
+        self.stack.push(Continuation { block: self.block, next: self.next, binds, registers });
+        (self.block, self.next) = (block, 0);
+    }
+
+    fn evaluate(&mut self, x: Var, value: &'p Value) -> Event<'p> {
+        let mut event = Event::Quiet;
+        let result = match value {
+            Value::Var(y) => self.get(*y),
+            Value::Int(n) => Symbolic::Int(n.clone().into()),
+            Value::Null => Symbolic::Null,
+            Value::MkRef(y) => self.allocate(Object::Cell(self.get(y.var))),
+            Value::Tuple(ys) => Symbolic::Tuple(ys.iter().map(|y| self.get(y.var)).collect()),
+            Value::Length(array) => Symbolic::Int(self.array(*array).1),
+            Value::Deref(y) => match self.follow(&Path::from(*y).then(Projection::Deref)) {
+                Some(contents) => contents,
+                None => return Event::Requires(Formula::bottom(), Failure::NullDeref),
+            },
+            Value::Primitive(operator, operands) => {
+                let [a, b] = operands.map(|operand| self.integer(operand));
+                if operator.divides() {
+                    event = Event::Requires(!Formula::zero(b.clone()), Failure::DivisionByZero);
+                }
+                Symbolic::Int(operator.term(&a, &b))
+            }
+            Value::Input(bounds) => {
+                let (bounds, input) = (bounds.substitute(self), self.fresh());
+                self.inputs.push(input.clone());
+                if !bounds.is_top() {
+                    self.condition.push(bounds.of(&input));
+                    event = Event::Constrained;
+                }
+                Symbolic::Int(input)
+            }
+            Value::MkArray(length) => {
+                let length = self.integer(*length);
+                event = Event::Requires(Formula::at_most(&0.into(), &length), Failure::OutOfBounds);
+                self.allocate(Object::Array(length, Chain::default()))
+            }
+            Value::Index { array, index } => {
+                let ((_, length, writes), index) = (self.array(*array), self.integer(*index));
+                event = in_bounds(&index, &length);
+                let visible = itertools::Itertools::take_while_inclusive(writes.iter(), |(written, _)| {
+                    *written != index
+                });
+                let older_first = visible.collect::<Vec<_>>().into_iter().rev();
+                Symbolic::Int(older_first.fold(0.into(), |older, (written, value)| {
+                    Term::choose(Formula::equal(written, &index), value.clone(), older)
+                }))
+            }
+            Value::Block(inner) => {
+                self.enter(inner, Some(x), None);
+                return event;
+            }
+            Value::Call { function, arguments, .. } => {
+                let callee = self.program.function(*function);
+                let values: Vec<_> = arguments.iter().map(|argument| self.get(*argument)).collect();
+                let saved = std::mem::replace(&mut self.registers, blank(callee.slots));
+                self.enter(&callee.body, Some(x), Some(saved));
+                callee
+                    .parameters
+                    .iter()
+                    .zip(values)
+                    .for_each(|(parameter, value)| self.set(*parameter, value));
+                return event;
+            }
+        };
+        self.set(x, result);
+        event
+    }
+
+    fn end(&mut self) -> Event<'p> {
+        let branch = match &self.block.end.kind {
+            End::Fail => return Event::Requires(Formula::bottom(), Failure::Assert),
+            End::Value(x) => return self.leave(self.get(x.var), false),
+            End::Return(x) => return self.leave(self.get(x.var), true),
+            End::Branch(branch) => branch,
+        };
+        let test = match branch.test {
+            Test::Zero => Formula::zero(self.integer(branch.subject)),
+            Test::Null => (self.get(branch.subject) == Symbolic::Null).into(),
+        };
+        (self.block, self.next) = (&branch.arms[usize::from(test.is_bottom())], 0);
+        if test.as_bool().is_some() {
+            return Event::Quiet;
+        }
+        let mut other = Thread { block: &branch.arms[1], ..self.clone() };
+        other.condition.push(!&test);
+        self.condition.push(test);
+        Event::Forked(Box::new(other))
+    }
+
+    /// Hands `value` to what waits for the block, or with `returns` to what waits for the function.
+    fn leave(&mut self, value: Symbolic, returns: bool) -> Event<'p> {
+        while let Some((top, rest)) = self.stack.split_last().map(|(top, rest)| (top.clone(), rest.clone())) {
+            self.stack = rest;
+            if !returns || top.registers.is_some() {
+                (self.block, self.next) = (top.block, top.next);
+                top.registers.into_iter().for_each(|registers| self.registers = registers);
+                top.binds.into_iter().for_each(|x| self.set(x, value.clone()));
+                return Event::Quiet;
+            }
+        }
+        Event::Ended
+    }
+}
+
+fn in_bounds<'p>(index: &Term, length: &Term) -> Event<'p> {
+    Event::Requires(
+        Formula::at_most(&0.into(), index).and(&Formula::less(index, length)),
+        Failure::OutOfBounds,
+    )
+}

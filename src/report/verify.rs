@@ -1,0 +1,95 @@
+//! The report of `verify`.
+
+use super::{Glossary, Outcome, Report, explain_rejection, input_flag, stop_diagnostic};
+use crate::inference::{Certificate, Obstacle, Verdict, Verification};
+use crate::logic::Integer;
+use crate::semantics::{Config, DEFAULT_FUEL, Listed};
+use crate::syntax::core::Program;
+use crate::syntax::{Diagnostic, Source};
+use itertools::Itertools;
+
+pub fn verify_report(source: &Source, program: &Program, verification: &Verification) -> Report {
+    let coverage = match verification.is_exhaustive {
+        true => "the search covered every path, and none fails",
+        false => "the search found no failing run, but did not cover every path",
+    };
+    let mut report = match &verification.verdict {
+        Verdict::Verified(certificate) => verified(source, certificate),
+        Verdict::Unsafe(inputs) => failing_run(source, program, inputs),
+        Verdict::Untypable(obstacle) => {
+            Report::located(source, Outcome::Untypable, &obstacle_diagnostic(source, obstacle).note(coverage))
+        }
+        Verdict::Unknown(Some(unproved)) => Report::located(
+            source,
+            Outcome::Unknown,
+            &unproved.clone().note(coverage).help("allow more time with `--timeout`, or write a signature"),
+        ),
+        Verdict::Unknown(None) => {
+            let message = "time ran out, or the solver gave up";
+            Report::new(Some(source.name()), Outcome::Unknown)
+                .field("message", message)
+                .summary(format!("({message}; {coverage})"))
+        }
+    };
+    if matches!(report.outcome, Outcome::Untypable | Outcome::Unknown) {
+        report = report.field("exhaustive", verification.is_exhaustive);
+    }
+    if !verification.faults.is_empty() {
+        report = report.field("faults", verification.faults.len());
+    }
+    let faults = verification.faults.iter().map(|fault| {
+        format!("a fault of inference, please report it: {}", fault.lines().next().unwrap_or_default())
+    });
+    faults
+        .chain(verification.complaints.iter().cloned())
+        .unique()
+        .fold(report, |report, warning| report.details(&format!("warning: {warning}")))
+}
+
+pub fn obstacle_diagnostic(source: &Source, obstacle: &Obstacle) -> Diagnostic {
+    obstacle.diagnostic().unwrap_or_else(|(program, derivation, rejection)| {
+        explain_rejection(&Glossary::new(program, source, &derivation.definitions), rejection)
+    })
+}
+
+/// What a proof takes on trust, given how many `alias` statements it proves and how many it does not.
+pub fn with_trust(report: Report, proved: usize, trusted: usize) -> Report {
+    let statements = |count| format!("{count} `alias` statement{}", if count == 1 { "" } else { "s" });
+    let summary = match (proved, trusted) {
+        (0, 0) => String::new(),
+        (_, 0) => format!("with {} proved and nothing trusted", statements(proved)),
+        (0, _) => format!("trusting {}", statements(trusted)),
+        _ => format!("trusting {}, with {proved} more proved", statements(trusted)),
+    };
+    report.field("trusted_aliases", trusted).summary(summary)
+}
+
+fn verified(source: &Source, certificate: &Certificate) -> Report {
+    let report = Report::new(Some(source.name()), Outcome::Verified);
+    let report =
+        certificate.declarations.iter().fold(report, |report, declaration| report.details(declaration));
+    with_trust(report, certificate.proved_aliases, certificate.trusted_aliases)
+}
+
+fn failing_run(source: &Source, program: &Program, inputs: &[Integer]) -> Report {
+    let mut config = Config::new(program);
+    let stop = config.run(&mut Listed::new(inputs.to_vec()), DEFAULT_FUEL);
+    let mut diagnostic = stop_diagnostic(source, &config, &stop);
+    if inputs.is_empty() || diagnostic.help.is_some() {
+        let is_plain = source.name().chars().all(|c| c.is_alphanumeric() || "/._-+".contains(c));
+        let file = if is_plain {
+            source.name().to_owned()
+        } else {
+            format!("'{}'", source.name().replace('\'', r"'\''"))
+        };
+        let flag = if inputs.is_empty() { String::new() } else { format!(" {}", input_flag(inputs)) };
+        diagnostic = diagnostic.help(format!("replay it with `consort run {file}{flag}`"));
+    }
+    let mut report = super::run_report(source, &config, &stop);
+    let located = Report::located(source, Outcome::Unsafe, &diagnostic);
+    report.fields.extend(located.fields);
+    let failure = report.outcome.to_string();
+    Report { outcome: Outcome::Unsafe, details: located.details, ..report }
+        .summary(format!("({failure})"))
+        .field("failure", failure)
+}
