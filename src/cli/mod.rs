@@ -3,9 +3,13 @@
 //! A command is a module with its `Arguments` and a `main` that prints reports to the [`Output`].
 
 mod check;
+mod completions;
+mod explain;
 mod files;
 mod output;
 mod run;
+mod step;
+mod subject;
 mod verify;
 
 pub use files::{Files, compiled, load, write_file};
@@ -31,6 +35,9 @@ enum Command {
     Run(run::Arguments),
     Check(check::Arguments),
     Verify(verify::Arguments),
+    Explain(explain::Arguments),
+    Step(step::Arguments),
+    Completions(completions::Arguments),
 }
 
 pub fn main() -> ! {
@@ -49,6 +56,9 @@ pub fn main() -> ! {
                 Command::Run(arguments) => run::main(&arguments, &mut output),
                 Command::Check(arguments) => check::main(&arguments, &mut output),
                 Command::Verify(arguments) => verify::main(&arguments, &mut output),
+                Command::Explain(arguments) => explain::main(&arguments, &mut output),
+                Command::Step(arguments) => step::main(&arguments, &mut output),
+                Command::Completions(arguments) => completions::main(&arguments, &mut output),
             }
             output.finish()
         }

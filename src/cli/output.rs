@@ -6,6 +6,8 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 
 pub struct Output {
     json: bool,
+    /// Whether standard output is kept for a document.
+    reserved: bool,
     status: u8,
     out: Stream<io::Stdout>,
     err: Stream<io::Stderr>,
@@ -45,11 +47,22 @@ impl<W: Write + anstream::stream::RawStream> Stream<W> {
 
 impl Output {
     pub fn new(json: bool) -> Output {
-        Output { json, status: 0, out: Stream::new(io::stdout()), err: Stream::new(io::stderr()) }
+        Output {
+            json,
+            reserved: false,
+            status: 0,
+            out: Stream::new(io::stdout()),
+            err: Stream::new(io::stderr()),
+        }
     }
 
     pub fn is_json(&self) -> bool {
         self.json
+    }
+
+    /// From now on results go to standard error, so that standard output holds only what [`Output::line`] prints.
+    pub fn reserve(&mut self) {
+        self.reserved = true;
     }
 
     /// Prints a result, and raises the exit status to its own.
@@ -60,6 +73,7 @@ impl Output {
             // JSON may hold U+007F unescaped, which stripping the colours would drop.
             _ if self.json => self.out.write(&report.json().replace('\x7f', "\\u007f")),
             Outcome::Error => self.err.write(&report.text()),
+            _ if self.reserved => self.err.write(&report.text()),
             _ => self.out.write(&report.text()),
         };
         self.flush();

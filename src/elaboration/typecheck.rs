@@ -14,6 +14,17 @@ pub enum Typing {
     Incomplete(Diagnostic),
 }
 
+impl Typing {
+    /// The derivation, and the record of as much of it as the kernel checked.
+    pub fn record(&self) -> Option<(&Derivation, &Accepted)> {
+        match self {
+            Typing::WellTyped(derivation, accepted) => Some((derivation, accepted)),
+            Typing::Rejected(derivation, rejection) => Some((derivation, &rejection.checked)),
+            Typing::Incomplete(_) => None,
+        }
+    }
+}
+
 pub fn typecheck(program: &Program, options: Options) -> Typing {
     match elaborate(program) {
         Ok(derivation) => match checker::check(program, &derivation, options, &mut Prover::default()) {

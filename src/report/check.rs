@@ -5,6 +5,14 @@ use crate::elaboration::Typing;
 use crate::syntax::Source;
 use crate::syntax::core::Program;
 
+pub fn typing_outcome(typing: &Typing) -> Outcome {
+    match typing {
+        Typing::WellTyped(..) => Outcome::WellTyped,
+        Typing::Rejected(_, rejection) if rejection.is_undecided() => Outcome::Unknown,
+        Typing::Rejected(..) | Typing::Incomplete(_) => Outcome::IllTyped,
+    }
+}
+
 pub fn check_report(source: &Source, program: &Program, typing: &Typing) -> Report {
     match typing {
         Typing::WellTyped(..) => Report::new(Some(source.name()), Outcome::WellTyped),
@@ -14,8 +22,7 @@ pub fn check_report(source: &Source, program: &Program, typing: &Typing) -> Repo
         Typing::Rejected(derivation, rejection) => {
             let diagnostic =
                 explain_rejection(&Glossary::new(program, source, &derivation.definitions), rejection);
-            let outcome = if rejection.is_undecided() { Outcome::Unknown } else { Outcome::IllTyped };
-            Report::located(source, outcome, &diagnostic)
+            Report::located(source, typing_outcome(typing), &diagnostic)
                 .field("rule", rejection.rule)
                 .field("premise", rejection.premise.statement())
         }

@@ -1,24 +1,34 @@
 //! Results as text and as JSON. Nothing here prints.
 
 mod check;
+mod columns;
+mod derivation;
 mod diagnostic;
+mod glossary;
 mod names;
+mod operands;
 mod outcome;
+mod page;
 mod record;
 mod rejection;
 mod run;
+mod snapshot;
 mod trace;
 mod values;
 mod verify;
 mod violation;
 
-pub use check::check_report;
+pub use check::{check_report, typing_outcome};
+pub use derivation::{Application, Condition, Entry, Extension, Outline, Schema};
 pub use diagnostic::{Severity, render};
-pub use names::{Glossary, Namer};
+pub use glossary::Glossary;
+pub use names::Namer;
 pub use outcome::Outcome;
+pub use page::{Page, Recording};
 pub use record::Report;
 pub use rejection::explain_rejection;
 pub use run::{input_flag, run_report, stop_diagnostic};
+pub use snapshot::{Camera, Panel, Row, Snapshot};
 pub use trace::{failure_line, trace_line};
 pub use values::{name_of, show};
 pub use verify::{obstacle_diagnostic, verify_report, with_trust};

@@ -3,25 +3,18 @@
 //! The kernel names values by ghosts. Here each ghost is shown as the variable that holds it, the place
 //! where it is, the expression that computed it, or else the place and line where it was.
 
+use super::Glossary;
 use crate::checker::{Origin, Origins};
-use crate::logic::{Formula, Names, Sort, Substitution, Term, Var};
-use crate::syntax::core::{Path, Program, Projection};
-use crate::syntax::{Shape, ShapeId, Source};
-use crate::typing::{Definition, Environment, Refinement, Target, Type, TypePrinter};
-use itertools::Itertools;
+use crate::logic::{Formula, Names, Sort, Var};
+use crate::syntax::core::{Path, Projection};
+use crate::typing::{Environment, Refinement, Target, Type};
 use rustc_hash::FxHashMap;
 
 /// The most facts that one refinement shows, and how far back they are looked for.
 const FACTS_SHOWN: usize = 6;
 const FACTS_SEARCHED: usize = 2000;
-
-/// What naming needs to know of a whole program.
-pub struct Glossary<'a> {
-    pub program: &'a Program,
-    pub source: &'a Source,
-    pub definitions: &'a [Definition],
-    has_null: bool,
-}
+/// A larger formula is cut short.
+pub(super) const FORMULA_SIZE: u32 = 120;
 
 /// Names at one point of one function.
 pub struct Namer<'a> {
@@ -33,65 +26,19 @@ pub struct Namer<'a> {
 }
 
 impl<'a> Glossary<'a> {
-    pub fn new(program: &'a Program, source: &'a Source, definitions: &'a [Definition]) -> Glossary<'a> {
-        let has_null = source.text().contains("null");
-        Glossary { program, source, definitions, has_null }
-    }
-
     pub fn at(&'a self, origins: &'a Origins, env: &'a Environment) -> Namer<'a> {
         let mut places = Vec::new();
         env.iter().for_each(|(var, ty)| collect_places(ty, var.into(), &mut places));
-        let is_named = |var: Var| self.program.vars.get(var.index()).is_some_and(|info| info.name.is_some());
+        let is_named = |var: Var| self.written(var).is_some();
         places.sort_by_key(|(_, path, _)| {
             std::cmp::Reverse((!is_named(path.root), path.steps.len(), path.root))
         });
         let homes = places.into_iter().map(|(ghost, path, sort)| (ghost, (path, sort))).collect();
         Namer { glossary: self, origins, env, homes }
     }
-
-    /// A variable's name, or the text of the expression that a temporary holds.
-    pub fn variable(&self, var: Var) -> String {
-        let Some(info) = self.program.vars.get(var.index()).filter(|_| var != Var::NU) else {
-            return "result".into();
-        };
-        if let Some(name) = &info.name {
-            return name.to_string();
-        }
-        let text = self.source.slice(info.span).split_whitespace().join(" ");
-        let line = self.source.line_of(info.span.start);
-        match text.as_str() {
-            "_" | "⋆" => format!("(input at line {line})"),
-            _ if text.chars().count() > 32 => format!("(value at line {line})"),
-            _ if text.contains(' ') && !text.ends_with(')') => format!("({text})"),
-            _ => text,
-        }
-    }
-
-    pub fn path(&self, path: &Path) -> String {
-        path.steps.iter().fold(self.variable(path.root), |text, step| match step {
-            Projection::Deref => format!("*{text}"),
-            Projection::Field(index) if text.starts_with('*') => format!("({text}).{index}"),
-            Projection::Field(index) => format!("{text}.{index}"),
-        })
-    }
-
-    fn sort_at(&self, path: &Path) -> Sort {
-        let shapes = &self.program.shapes;
-        let root = self.program.vars.get(path.root.index()).map(|info| info.shape);
-        let step = |shape: ShapeId, step: &Projection| match (shapes.get(shape), step) {
-            (Shape::Ref(contents), Projection::Deref) => Some(*contents),
-            (Shape::Tuple(components), Projection::Field(index)) => components.get(*index).copied(),
-            _ => None,
-        };
-        match root.and_then(|root| path.steps.iter().try_fold(root, step)).map(|shape| shapes.get(shape)) {
-            Some(Shape::Ref(_)) => Sort::Ref,
-            Some(Shape::Array) => Sort::Array,
-            _ => Sort::Int,
-        }
-    }
 }
 
-fn collect_places(ty: &Type, path: Path, places: &mut Vec<(Var, Path, Sort)>) {
+pub(super) fn collect_places(ty: &Type, path: Path, places: &mut Vec<(Var, Path, Sort)>) {
     let sort = match (ty, ty.as_pointer().map(|pointer| &pointer.target)) {
         (Type::Tuple(components), _) => {
             let each =
@@ -113,11 +60,8 @@ impl Names for Namer<'_> {
     fn name(&self, var: Var) -> String {
         let glossary = self.glossary;
         let home = self.homes.get(&var).map(|(path, _)| path);
-        let is_users = |path: &&Path| {
-            glossary.program.vars.get(path.root.index()).is_some_and(|info| info.name.is_some())
-        };
-        let written =
-            |var: Var| glossary.program.vars.get(var.as_free().index())?.name.as_deref().map(str::to_owned);
+        let is_users = |path: &&Path| glossary.written(path.root).is_some();
+        let written = |var: Var| glossary.written(var.as_free()).map(str::to_owned);
         let line = |span: &crate::syntax::Span| glossary.source.line_of(span.start);
         match (home.filter(is_users), self.origins.get(&var)) {
             (Some(path), _) => glossary.path(path),
@@ -139,29 +83,17 @@ impl Names for Namer<'_> {
     }
 
     fn sort(&self, var: Var) -> Sort {
-        match (self.homes.get(&var), self.origins.get(&var)) {
-            (Some((_, sort)), _) => *sort,
-            (_, Some(Origin::Place(path, _))) => self.glossary.sort_at(path),
-            (_, Some(Origin::Frame(ghost, _))) => self.glossary.sort_at(&ghost.as_free().into()),
-            _ => self.glossary.sort_at(&var.as_free().into()),
-        }
+        self.homes.get(&var).map_or_else(|| self.glossary.sort_of(self.origins, var), |(_, sort)| *sort)
     }
 
     fn budget(&self) -> u32 {
-        120
-    }
-}
-
-/// In a program without null, that no reference is null is not worth saying.
-impl Substitution for Namer<'_> {
-    fn var(&self, var: Var) -> Option<Term> {
-        (!self.glossary.has_null && var.is_ghost() && self.sort(var) == Sort::Ref).then(|| 1.into())
+        FORMULA_SIZE
     }
 }
 
 impl Namer<'_> {
     pub fn tidy(&self, formula: &Formula) -> Formula {
-        formula.substitute(self)
+        self.glossary.tidy(self, formula)
     }
 
     pub fn formula(&self, formula: &Formula) -> String {
@@ -170,46 +102,19 @@ impl Namer<'_> {
 
     /// A type as it would be written, wherever it came from.
     pub fn type_text(&self, ty: &Type) -> String {
-        self.print(&self.readable(ty, None))
+        self.print(ty, None)
     }
 
     /// The type that Γ gives a place, with what is known of each value back inside it.
     pub fn type_at(&self, place: &Path, ty: &Type) -> String {
-        self.print(&self.readable(ty, Some(place)))
+        self.print(ty, Some(place))
     }
 
-    fn print(&self, ty: &Type) -> String {
-        TypePrinter { names: self, definitions: self.glossary.definitions }.show(ty)
-    }
-
-    fn readable(&self, ty: &Type, place: Option<&Path>) -> Type {
-        let inside = |step| place.map(|place| place.then(step));
-        match ty {
-            Type::Int(refinement) => Type::Int(self.refinement(refinement, place)),
-            Type::Tuple(components) => {
-                let component =
-                    |(index, component)| self.readable(component, inside(Projection::Field(index)).as_ref());
-                Type::Tuple(components.iter().enumerate().map(component).collect())
-            }
-            Type::Pointer(pointer) => {
-                let mut measure = self.refinement(&pointer.measure, place);
-                let target = match &pointer.target {
-                    Target::Array(own, elements) => {
-                        return Type::pointer(measure, None, Target::Array(own.clone(), self.tidy(elements)));
-                    }
-                    Target::Cell(own, contents) => {
-                        Target::Cell(own.clone(), self.readable(contents, inside(Projection::Deref).as_ref()))
-                    }
-                    folded => folded.clone(),
-                };
-                if !self.glossary.has_null {
-                    measure = Refinement::top();
-                } else if measure == Refinement::exactly(&1.into()) {
-                    measure = (!Formula::zero(Var::NU.into())).into();
-                }
-                Type::pointer(measure, None, target)
-            }
-        }
+    fn print(&self, ty: &Type, place: Option<&Path>) -> String {
+        let refine = |leaf: &Type, place: Option<&Path>| {
+            leaf.refinement().map_or(Refinement::top(), |refinement| self.refinement(refinement, place))
+        };
+        self.glossary.type_text(self, ty, place, &refine)
     }
 
     /// `ν = g`, where g is the name of this very place, says nothing. The facts about g do.

@@ -11,6 +11,8 @@ pub enum Outcome {
     WellTyped,
     Verified,
     NoViolation,
+    /// The debugger was left before the run ended.
+    Paused,
 
     AssertFail,
     AliasFail,
@@ -36,7 +38,7 @@ impl Outcome {
     pub fn status(self) -> u8 {
         use Outcome::*;
         match self {
-            Halted | WellTyped | Verified | NoViolation => 0,
+            Halted | WellTyped | Verified | NoViolation | Paused => 0,
             AssertFail | AliasFail | NullDeref | OutOfBounds | DivisionByZero => 1,
             IllTyped | Unsafe | Untypable | Violation => 1,
             Error => 2,

@@ -1,6 +1,6 @@
 //! Explains why the kernel refused a derivation.
 
-use super::names::{Glossary, Namer};
+use super::{Glossary, Namer};
 use crate::checker::{Mismatch, Premise, Rejection};
 use crate::logic::{FactIndex, Formula, Integer, Names, Sort, Term, Var, Verdict};
 use crate::syntax::Diagnostic;
