@@ -1,5 +1,8 @@
 //! A toolkit for ConSORT (Toman et al., ESOP 2020): refinement types with fractional ownership.
 
+#[macro_use]
+mod unsound;
+
 mod checker;
 mod cli;
 mod elaboration;
@@ -8,6 +11,7 @@ mod logic;
 mod monitor;
 mod report;
 mod semantics;
+mod soundness;
 mod syntax;
 mod typing;
 
@@ -35,6 +39,7 @@ pub mod unstable {
         monitor,
         report,
         semantics,
+        soundness,
         syntax,
         typing,
     }

@@ -44,6 +44,7 @@ impl Kernel<'_> {
         self.require(env, Premise::Distinct, !left.overlaps(right))?;
         let both = [self.type_at(env, left)?, self.type_at(env, right)?];
         self.require(env, Premise::Shape, both.iter().all(|ty| ty.as_pointer().is_some()))?;
+        unsound!(AliasCountsLeftTwice => let both = [both[0].clone(), both[0].clone()]);
         self.open(env, left, &both)
     }
 
@@ -58,6 +59,7 @@ impl Kernel<'_> {
     ) -> Checked {
         let [kept, given] = self.divide(env, right, sum, split)?;
         self.retype_at(env, left, kept)?;
+        unsound!(AliasLeavesRight => return Ok(()));
         self.retype_at(env, right, given)
     }
 }

@@ -5,6 +5,7 @@ use crate::logic::{Formula, Term, Var};
 use crate::typing::{Environment, Ownership, Refinement, Target, Type};
 
 pub(super) fn in_bounds(index: &Term, length: &Term) -> Formula {
+    unsound!(LengthIsInBounds => let length = &(length + &1.into()));
     Formula::at_most(&0.into(), index).and(&Formula::less(index, length))
 }
 
@@ -48,6 +49,7 @@ impl Kernel<'_> {
         let element = Refinement::from(elements.substitute(&[(Var::INDEX, index.clone())][..]));
         let already_named = element.names().next().is_some();
         self.bind(env, x, Type::Int(element))?;
+        unsound!(IndexStrengthensUnowned if ownership.is_none() => return self.name_element(env, a, holds_at(&index, &self.integer(env, x)?)));
         if ownership.is_none() || already_named {
             return Ok(());
         }
@@ -65,6 +67,7 @@ impl Kernel<'_> {
         self.writable(env, a)?;
         self.prove(env, Premise::InBounds, in_bounds(&index, &length))?;
         let elsewhere = Formula::equal(&Var::INDEX.into(), &index).or(&elements);
+        unsound!(UpdateKeepsOld => let elsewhere = elements);
         let updated = holds_at(&index, &self.integer(env, x)?).and(&elsewhere);
         self.refine(env, a, ownership, updated)
     }

@@ -89,6 +89,7 @@ impl Kernel<'_> {
         if ys.len() != splits.len() {
             return Err(self.reject(env, Premise::Covers));
         }
+        unsound!(TupleSplitsAtOnce => return self.tuple_at_once(env, x, ys, splits));
         let components = ys.iter().zip(splits).map(|(y, split)| self.split(env, &y.var.into(), split));
         let tuple = Type::Tuple(components.collect::<Checked<_>>()?);
         self.bind(env, x, tuple)

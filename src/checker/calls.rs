@@ -57,6 +57,8 @@ impl Kernel<'_> {
         ys.iter().zip(&call.kept).try_for_each(|(y, kept)| self.wf_place(env, &(*y).into(), kept))?;
         let kept: Vec<_> = call.kept.iter().map(|kept| env.resolve(kept)).collect();
         let sigma = self.establish(env, &input, &call.witnesses, &kept)?;
+        unsound!(OldArgumentTypes => let output = super::wrong::with_inputs(&output, &input));
+        unsound!(GhostsReversed => let sigma = super::wrong::reversed(&sigma));
         if self.options.record {
             let mut suspended = env.clone();
             ys.iter().zip(&kept).for_each(|(y, kept)| suspended.set(*y, kept.clone(), self.span));

@@ -28,6 +28,8 @@ impl Kernel<'_> {
         };
         let name = subject.name().filter(|_| fits).ok_or_else(|| self.reject(&env, Premise::Shape))?;
         let holds = Formula::zero(name);
+        unsound!(SwappedBranches if branch.test == Test::Zero => let arm = 1 - arm);
+        unsound!(SwappedNullBranches if branch.test == Test::Null => let arm = 1 - arm);
         self.assume(&mut env, if arm == 0 { holds } else { !holds });
         if let (0, Some(pointer)) = (arm, subject.as_pointer()) {
             let null =
@@ -74,6 +76,7 @@ impl Kernel<'_> {
         let facts =
             |arm: &Environment| Formula::all(arm.facts.since(before.facts.len()).into_iter().cloned());
         let (first, second) = (facts(&arms[0]), facts(&arms[1]));
+        unsound!(JoinKeepsFirstArm => let second = first.clone());
         if first != !&second {
             self.assume(&mut env, first.or(&second));
         }

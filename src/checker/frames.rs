@@ -44,6 +44,7 @@ impl Kernel<'_> {
         for (position, (x, ty)) in frame.entries.iter().enumerate() {
             let (found, needed) = (self.type_at(env, &(*x).into())?, ty.substitute(&sigma));
             let parts: Vec<_> = [&needed].into_iter().chain(kept.get(position)).cloned().collect();
+            unsound!(CallerKeepsAnything => let parts = parts[..1].to_vec());
             blame(self.subtype(env, &found, &parts), &(*x).into(), Some(&found), &needed)?;
         }
         self.prove(env, Premise::Fact, frame.fact.substitute(&sigma))?;
@@ -60,6 +61,7 @@ impl Kernel<'_> {
         let ghosts = frame.ghosts.iter().map(|ghost| self.fresh(env, Origin::Frame(*ghost, self.span)));
         let ghosts: Vec<Var> = ghosts.collect::<Checked<_>>()?;
         self.note(|| Event::Received(ghosts.clone()));
+        unsound!(GhostsShareAName => let ghosts = ghosts.iter().map(|_| ghosts[0]).collect());
         let sigma =
             Instantiation::of(frame.ghosts.iter().copied().zip(ghosts.into_iter().map(Term::from)).collect());
         for (position, (x, ty)) in frame.entries.iter().enumerate() {

@@ -96,6 +96,7 @@ impl<'a> Kernel<'a> {
 
     /// A premise that the kernel decides by itself.
     pub(super) fn require(&self, env: &Environment, premise: Premise, holds: bool) -> Checked {
+        unsound!(let holds = holds || super::wrong::waives(self.rule, premise));
         if holds { Ok(()) } else { Err(self.reject(env, premise)) }
     }
 

@@ -17,6 +17,8 @@ mod references;
 mod subtyping;
 mod unfolding;
 mod wellformed;
+#[cfg(feature = "unsound")]
+mod wrong;
 
 pub use judgment::{Event, Judgment, Origin, Origins};
 pub use kernel::{Kernel, Obligation, Options, Oracle};

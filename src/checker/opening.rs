@@ -35,6 +35,12 @@ pub(super) fn known_names(summands: &[Type]) -> Vec<Option<Term>> {
     names
 }
 
+/// Whether the type is `{ν: int | ν = t}` already, as most are.
+fn is_opened_integer(ty: &Type) -> bool {
+    matches!(ty, Type::Int(own @ Refinement { binder: None, formula })
+        if formula.conjuncts().len() == 1 && formula.size() <= LARGEST_NAME && own.names().next().is_some())
+}
+
 pub(super) fn not_null(name: &Term) -> Formula {
     !Formula::zero(name.clone())
 }
@@ -85,6 +91,9 @@ impl Kernel<'_> {
         summands: &[Type],
     ) -> Checked<Type> {
         let layout = &summands[0];
+        if summands.len() == 1 && is_opened_integer(layout) {
+            return Ok(layout.clone());
+        }
         if !summands.iter().all(|summand| summand.has_layout_of(layout)) {
             return Err(self.reject(env, Premise::Shape));
         }
@@ -93,8 +102,8 @@ impl Kernel<'_> {
             .map(|steps| Path { root: place.root, steps: [&place.steps[..], &steps].concat() })
             .collect();
         let mut names = Vec::new();
-        for ((known, path), leaf) in known_names(summands).into_iter().zip(&paths).zip(layout.leaves()) {
-            names.push(known.map_or_else(|| self.name(env, path, guard, leaf), Ok)?);
+        for (known, path) in known_names(summands).into_iter().zip(&paths) {
+            names.push(known.map_or_else(|| self.name(env, path), Ok)?);
         }
         let mut opened = Vec::new();
         for ((leaf, name), path) in name_leaves(summands, &names).iter().zip(&names).zip(&paths) {
@@ -106,12 +115,10 @@ impl Kernel<'_> {
         Ok(layout.map_leaves(&mut |_| opened.next().expect("one for each leaf")))
     }
 
-    fn name(&mut self, env: &mut Environment, path: &Path, guard: &Formula, leaf: &Type) -> Checked<Term> {
+    fn name(&mut self, env: &Environment, path: &Path) -> Checked<Term> {
         let ghost = self.fresh(env, Origin::Place(path.clone(), self.span))?;
         self.note(|| Event::Measured(ghost, path.clone()));
-        if let Some(Target::Array(..)) = leaf.as_pointer().map(|pointer| &pointer.target) {
-            self.assume(env, guard.implies(&Formula::at_most(&0.into(), &ghost.into())));
-        }
+
         Ok(ghost.into())
     }
 
@@ -124,6 +131,8 @@ impl Kernel<'_> {
         name: &Term,
         sum: Sum,
     ) -> Checked<Type> {
+        unsound!(NullLeaks => let guard = &Formula::top());
+        unsound!(EmptyArrayLeaks => self.assume_an_element(env, &sum));
         self.assume(env, guard.implies(&sum.formula.of(name)));
         let target = match sum.target {
             SumTarget::Int => return Ok(Type::exactly(name)),
@@ -137,7 +146,13 @@ impl Kernel<'_> {
                     self.open_under(env, &path.then(Projection::Deref), &guard, &contents)?,
                 )
             }
-            SumTarget::Array(ownership, elements) => Target::Array(ownership.capped(), elements),
+            SumTarget::Array(ownership, elements) => {
+                // An array with an identity has been opened before.
+                if sum.identities.is_empty() {
+                    self.assume(env, guard.implies(&Formula::at_most(&0.into(), name)));
+                }
+                Target::Array(ownership.capped(), elements)
+            }
             SumTarget::Folded(instances) => Target::Folded(tidy(instances)),
         };
         let identity = match sum.identities.first() {

@@ -49,6 +49,7 @@ impl Kernel<'_> {
         let contents = Path::from(y).then(Projection::Deref);
         self.follow(env, &contents)?;
         let given = self.split(env, &contents, split)?;
+        unsound!(DerefStrengthensUnowned => self.strengthen_unowned(env, &contents, &given));
         self.bind(env, x, given)
     }
 
@@ -65,6 +66,8 @@ impl Kernel<'_> {
         self.follow(env, &contents)?;
         let new = self.split(env, &x.into(), split)?;
         self.subtype(env, &new, &[old.top()])?;
+        unsound!(WriteKeepsOld => let new = old.clone());
+        unsound!(WriteKeepsIdentity => let new = super::wrong::with_identity_of(&new, &old));
         self.retype_at(env, &contents, new)
     }
 

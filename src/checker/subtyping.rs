@@ -55,6 +55,7 @@ impl Kernel<'_> {
         self.wf_place(env, place, &split.given)?;
         self.wf_place(env, place, &split.kept)?;
         let parts = [env.resolve(&split.kept), env.resolve(&split.given)];
+        unsound!(SplitUnsummed => return self.fit_separately(env, whole, parts));
         blame(self.subtype(env, whole, &parts), place, Some(whole), &split.given)?;
         Ok(parts)
     }
@@ -63,6 +64,7 @@ impl Kernel<'_> {
     pub(super) fn split(&mut self, env: &mut Environment, place: &Path, split: &Split) -> Checked<Type> {
         let whole = self.type_at(env, place)?;
         let [kept, given] = self.divide(env, place, &whole, split)?;
+        unsound!(SplitDuplicates => let kept = whole);
         self.retype_at(env, place, kept)?;
         self.open(env, place, &[given])
     }
@@ -76,6 +78,11 @@ impl Comparison<'_, '_> {
 
     /// S-Tuple, and S-Int for every leaf's measure.
     pub fn sums(&mut self, mut position: Position, found: &[Type], needed: &[Type]) -> Checked {
+        if let [only @ Type::Int(_)] = found
+            && needed.iter().all(|ty| ty == only || matches!(ty, Type::Int(_)) && ty.is_top())
+        {
+            return Ok(());
+        }
         if !found.iter().chain(needed).all(|ty| ty.has_layout_of(&found[0])) {
             return Err(self.kernel.reject(self.env, Premise::Shape));
         }
@@ -137,6 +144,7 @@ impl Comparison<'_, '_> {
         found: (Ownership, &[Type]),
         needed: (Ownership, &[Type]),
     ) -> Checked {
+        unsound!(MaybeNullIsNull => let beneath = beneath.as_if_null());
         self.owns(&beneath, found.0, &needed.0)?;
         self.sums(beneath, found.1, needed.1)
     }
@@ -147,6 +155,7 @@ impl Comparison<'_, '_> {
         }
         let (index, element) = (Term::from(self.arbitrary()), Term::from(self.arbitrary()));
         let in_range = super::arrays::in_bounds(&index, length);
+        unsound!(ElementsSkipFirst => let in_range = in_range.and(&not_null(&index)));
         let at = [(Var::INDEX, index), (Var::NU, element)];
         let hypothesis = Formula::all([position.hypothesis.clone(), in_range, found.substitute(&at[..])]);
         self.kernel.entail(self.env, Premise::Elements, &hypothesis, needed.substitute(&at[..]))

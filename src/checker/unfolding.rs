@@ -34,6 +34,7 @@ impl Assumption {
     }
 
     fn covers(&self, goal: &Assumption) -> bool {
+        unsound!(AssumptionIgnoresArguments => return self.resembles(goal));
         let mut chosen = std::collections::BTreeMap::new();
         self.resembles(goal)
             && self.arguments().zip(goal.arguments()).all(|(pattern, term)| match pattern.as_var() {
@@ -58,6 +59,7 @@ impl Comparison<'_, '_> {
         {
             return Ok(());
         }
+        unsound!(HeadOnly if !position.assumptions.is_empty() => return Ok(()));
         self.work += 1;
         if self.work > MOST_WORK {
             return Err(self.kernel.reject(self.env, Premise::Terminates));
@@ -120,6 +122,7 @@ fn is_division(found: &[Instance], needed: &[Instance]) -> bool {
         let total = alike.fold(vec![Ownership::none(); part.shares.len()], |sum, other| {
             sum.iter().zip(&other.shares).map(|(a, b)| a.plus(b)).collect()
         });
+        unsound!(DivisionUnsummed => let total = part.shares.clone());
         found.iter().any(|whole| whole.says_the_same(part) && fits(&total, whole))
     })
 }

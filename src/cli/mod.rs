@@ -6,6 +6,7 @@ mod check;
 mod completions;
 mod explain;
 mod files;
+mod fuzz;
 mod output;
 mod run;
 mod step;
@@ -38,6 +39,7 @@ enum Command {
     Explain(explain::Arguments),
     Step(step::Arguments),
     Completions(completions::Arguments),
+    Fuzz(fuzz::Arguments),
 }
 
 pub fn main() -> ! {
@@ -53,6 +55,7 @@ pub fn main() -> ! {
         Ok(Cli { json, command }) => {
             let mut output = Output::new(json);
             match command {
+                Command::Fuzz(arguments) => fuzz::main(&arguments, &mut output),
                 Command::Run(arguments) => run::main(&arguments, &mut output),
                 Command::Check(arguments) => check::main(&arguments, &mut output),
                 Command::Verify(arguments) => verify::main(&arguments, &mut output),

@@ -111,9 +111,9 @@ impl<'a, O: Observer<'a>> Follower<'a, O> {
 
     fn enter(&mut self) -> Followed {
         let frame = self.now.config.frame();
-        let (function, label, (measures, identities)) = (frame.function, frame.label, Default::default());
+        let (function, label) = (frame.function, frame.label);
         let definition = &self.record[function.0 as usize];
-        self.now.stack.push(Ghosts { function, label, measures, identities });
+        self.now.stack.push(Ghosts::new(function, label));
         self.cursors.push(Cursor { blocks: vec![(definition, &definition.blocks[0])], env: None });
         self.apply(definition, &definition.events, definition.after.as_ref())
     }

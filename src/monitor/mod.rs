@@ -5,11 +5,15 @@
 
 mod consistency;
 mod follow;
+#[cfg(feature = "unstable")]
+mod footprint;
 mod sampling;
 mod satisfaction;
 mod valuation;
 mod violation;
 
 pub use consistency::Monitor;
+#[cfg(feature = "unstable")]
+pub use footprint::{Footprint, footprint};
 pub use sampling::{Sample, Sampling, sample};
 pub use violation::{Breach, Interruption, Violation};

@@ -14,6 +14,12 @@ pub(super) struct Ghosts {
     pub identities: FxHashMap<Var, Value>,
 }
 
+impl Ghosts {
+    pub fn new(function: FunctionId, label: Label) -> Ghosts {
+        Ghosts { function, label, measures: FxHashMap::default(), identities: FxHashMap::default() }
+    }
+}
+
 /// What the variables and the context mean at one place inside a type.
 #[derive(Clone, Copy)]
 pub(super) struct Meaning<'a> {

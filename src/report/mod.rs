@@ -4,6 +4,7 @@ mod check;
 mod columns;
 mod derivation;
 mod diagnostic;
+mod fuzz;
 mod glossary;
 mod names;
 mod operands;
@@ -15,12 +16,15 @@ mod run;
 mod snapshot;
 mod trace;
 mod values;
+#[cfg(feature = "unsound")]
+mod variants;
 mod verify;
 mod violation;
 
 pub use check::{check_report, typing_outcome};
 pub use derivation::{Application, Condition, Entry, Extension, Outline, Schema};
 pub use diagnostic::{Severity, render};
+pub use fuzz::{campaign_report, replay_report, with_counts, with_statistics};
 pub use glossary::Glossary;
 pub use names::Namer;
 pub use outcome::Outcome;
@@ -31,5 +35,7 @@ pub use run::{input_flag, run_report, stop_diagnostic};
 pub use snapshot::{Camera, Panel, Row, Snapshot};
 pub use trace::{failure_line, trace_line};
 pub use values::{name_of, show};
+#[cfg(feature = "unsound")]
+pub use variants::{Trial, trial_line, variants_report};
 pub use verify::{obstacle_diagnostic, verify_report, with_trust};
 pub use violation::{explain_violation, violation_report};

@@ -29,8 +29,11 @@ impl Substitution for Instantiation {
 
     /// `ℓ ℓ⃗ ⪯ ℓ : λ` is `ℓ⃗ ⪯ λ`, and `ℓ′ ℓ⃗ ⪯ ℓ : λ` is false.
     fn context(&self, prefix: &[Label]) -> Option<Formula> {
+        unsound!(ContextShiftsTooFar if !self.calls.is_empty() => let prefix = &prefix[prefix.len().min(2) - 1..]);
         let agrees = prefix.iter().zip(&self.calls).all(|(asked, made)| asked == made);
         let rest = prefix.get(self.calls.len()..).unwrap_or_default();
+        unsound!(ContextDropsOuterCalls if !self.calls.is_empty() => let rest = &[]);
+        unsound!(ContextIgnoresLabel => let agrees = true);
         Some(if agrees { Formula::context(rest.to_vec()) } else { Formula::bottom() })
     }
 

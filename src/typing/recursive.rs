@@ -51,6 +51,7 @@ impl Instance {
 
     /// Whether the two differ in ownership at most.
     pub fn says_the_same(&self, other: &Instance) -> bool {
+        unsound!(InstancesIgnoreArguments => return self.definition == other.definition);
         self.definition == other.definition && self.arguments == other.arguments && self.calls == other.calls
     }
 
@@ -78,6 +79,7 @@ impl Instance {
         let ownership = self.weigh(&definition.ownership);
         let contents =
             definition.contents.convert(&self.instantiation(definition), &|weight| self.weigh(weight));
+        unsound!(UnfoldDuplicates => let contents = definition.contents.convert(&self.instantiation(definition), &|weight| weight.factor.clone()));
         let contents = if ownership.is_none() { contents.top() } else { contents.masked() };
         (ownership, contents)
     }

@@ -1,0 +1,21 @@
+//! Comments that tell the fuzzer how to check a program, so that a saved case is one `.imp` file.
+
+/// On a line of its own: check with `--check-null`.
+pub const CHECK_NULL: &str = "// fuzz: check-null";
+
+/// At the end of a line, before a number: corrupt the derivation of that line, as the number chooses.
+pub const CORRUPT: &str = "// fuzz: corrupt ";
+
+/// On a line of its own, before a number: put one variable for two operands of a statement.
+pub const REPEAT: &str = "// fuzz: repeat ";
+
+pub fn checks_null(text: &str) -> bool {
+    text.lines().any(|line| line == CHECK_NULL)
+}
+
+/// The line that has the directive, counted from 1, and its number.
+pub fn find(text: &str, directive: &str) -> Option<(usize, u64)> {
+    text.lines()
+        .zip(1..)
+        .find_map(|(line, at)| Some((at, line.split_once(directive)?.1.trim().parse().ok()?)))
+}

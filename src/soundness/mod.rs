@@ -1,0 +1,23 @@
+//! The soundness fuzzer: generators, near misses, properties, shrinking and campaigns.
+//!
+//! `docs/fuzzing.md` describes it.
+
+mod campaign;
+mod case;
+mod choices;
+mod corruption;
+mod directives;
+mod edits;
+mod generator;
+mod properties;
+mod shrink;
+mod statistics;
+
+pub use campaign::{Campaign, Results, Shard, Tally};
+pub use case::{Case, Origin, plain_program};
+pub use choices::{CHOICE_BYTES, Choices};
+pub use directives::checks_null;
+pub use generator::{Fragment, Generated, Slip, generate};
+pub use properties::{Fault, Finding, Judge, Witness, hunt};
+pub use shrink::shrink;
+pub use statistics::{Count, Statistics};

@@ -1,0 +1,168 @@
+//! The list of variants, and which one is on.
+
+use std::fmt;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Variant {
+    pub name: &'static str,
+    pub flaw: Flaw,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flaw {
+    /// A premise is not checked in these rules, or if none is listed, in any. It is named as in `Premise`.
+    Waives(&'static str, &'static [&'static str]),
+    Draws(Conclusion),
+}
+
+macro_rules! variants {
+    (
+        waives { $($waiver:literal: $premise:ident in [$($rule:literal),*],)* }
+        draws { $($(#[$about:meta])* $name:literal: $conclusion:ident,)* }
+    ) => {
+        /// A wrong conclusion. An `unsound!` line in the kernel draws it.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Conclusion {
+            $($(#[$about])* $conclusion,)*
+        }
+
+        pub const VARIANTS: &[Variant] = &[
+            $(Variant { name: $waiver, flaw: Flaw::Waives(stringify!($premise), &[$($rule),*]) },)*
+            $(Variant { name: $name, flaw: Flaw::Draws(Conclusion::$conclusion) },)*
+        ];
+    };
+}
+
+variants! {
+    waives {
+        "assert-unproved": Assertion in ["T-Assert"],
+        "fail-unproved": Assertion in ["T-Fail"],
+        "write-without-ownership": Writable in ["T-Assign"],
+        "refinement-under-zero": Unowned in [],
+        "sub-refinement": Refinement in ["T-Sub"],
+        "call-refinement": Refinement in ["T-Call"],
+        "exit-refinement": Refinement in ["T-Exit"],
+        "let-refinement": Refinement in ["T-Let"],
+        "deref-refinement": Refinement in ["T-Deref"],
+        "alias-refinement": Refinement in ["T-Alias", "T-AliasPtr"],
+        "sub-ownership": Ownership in ["T-Sub"],
+        "call-ownership": Ownership in ["T-Call"],
+        "exit-ownership": Ownership in ["T-Exit"],
+        "let-ownership": Ownership in ["T-Let"],
+        "var-ownership": Ownership in ["T-Var"],
+        "mkref-ownership": Ownership in ["T-MkRef"],
+        "deref-ownership": Ownership in ["T-Deref"],
+        "assign-ownership": Ownership in ["T-Assign"],
+        "alias-ownership": Ownership in ["T-Alias"],
+        "alias-pointer-ownership": Ownership in ["T-AliasPtr"],
+        "argument-twice": Distinct in ["T-Call"],
+        "alias-with-itself": Distinct in ["T-Alias", "T-AliasPtr", "T-Same"],
+        "write-of-itself": Distinct in ["T-Assign"],
+        "arms-disagree": Joined in [],
+        "main-assumes": Covers in ["T-Prog"],
+        "ghost-not-fresh": Fresh in [],
+        "out-of-scope": Scope in [],
+        "sub-fact": Fact in ["T-Sub"],
+        "call-fact": Fact in ["T-Call"],
+        "exit-fact": Fact in ["T-Exit"],
+        "divisor-unproved": Divisor in [],
+        "length-unproved": Length in [],
+        "index-unproved": InBounds in ["T-Index"],
+        "update-index-unproved": InBounds in ["T-Update"],
+        "update-without-ownership": Writable in ["T-Update"],
+        "elements-unproved": Elements in [],
+        "tuple-ownership": Ownership in ["T-Tuple"],
+        "unpack-ownership": Ownership in ["T-Unpack"],
+        "null-unproved": NotNull in ["T-Deref", "T-Assign"],
+        "same-of-any-two": Identity in ["T-Same"],
+        "same-under-null": NotNull in ["T-Same"],
+        "same-ownership": Ownership in ["T-Same"],
+        "identity-claimed": Identity in ["T-Sub", "T-Let", "T-Deref"],
+    }
+    draws {
+        /// The source of a split keeps its whole type.
+        "split-duplicates": SplitDuplicates,
+        /// Each part of a split is held to the whole, and their sum is not.
+        "split-unsummed": SplitUnsummed,
+        /// T-Deref remembers what it read through ownership 0.
+        "deref-strengthens-unowned": DerefStrengthensUnowned,
+        /// T-Assign leaves the contents their old type.
+        "write-keeps-old": WriteKeepsOld,
+        "swapped-branches": SwappedBranches,
+        /// The facts of the first arm hold after the join.
+        "join-keeps-first-arm": JoinKeepsFirstArm,
+        /// A call's arguments come back at their input types.
+        "old-argument-types": OldArgumentTypes,
+        /// What a caller keeps is not added to what it hands over.
+        "caller-keeps-anything": CallerKeepsAnything,
+        "alias-counts-left-twice": AliasCountsLeftTwice,
+        /// A shuffle changes the left side only.
+        "alias-leaves-right": AliasLeavesRight,
+        /// `ℓ ℓ⃗ ⪯ ℓ : λ` is taken as true.
+        "context-drops-outer-calls": ContextDropsOuterCalls,
+        /// A query matches any call site.
+        "context-ignores-label": ContextIgnoresLabel,
+        /// A call's label is matched against the second of a query.
+        "context-shifts-too-far": ContextShiftsTooFar,
+        /// A callee's output takes the witnesses of its input's ghosts in reverse.
+        "ghosts-reversed": GhostsReversed,
+        "ghosts-share-a-name": GhostsShareAName,
+        /// What a type says under a reference becomes a fact, even if the reference is null.
+        "null-leaks": NullLeaks,
+        /// S-Null applies to any reference that may be null.
+        "maybe-null-is-null": MaybeNullIsNull,
+        "swapped-null-branches": SwappedNullBranches,
+        /// Some element is taken to satisfy an array's refinement.
+        "empty-array-leaks": EmptyArrayLeaks,
+        /// T-Update keeps the old refinement at the index that it writes.
+        "update-keeps-old": UpdateKeepsOld,
+        /// T-Index remembers what it read through ownership 0.
+        "index-strengthens-unowned": IndexStrengthensUnowned,
+        "length-is-in-bounds": LengthIsInBounds,
+        /// S-Array does not look at index 0.
+        "elements-skip-first": ElementsSkipFirst,
+        /// Every component is split from the Γ before the tuple, so one cell can be placed twice.
+        "cell-twice-in-a-tuple": TupleSplitsAtOnce,
+        /// An unfolded list owns all of its tail, whatever it owned before.
+        "unfold-duplicates": UnfoldDuplicates,
+        /// S-Rec compares the first cell only.
+        "head-only": HeadOnly,
+        /// S-Rec's assumption covers a goal with any arguments.
+        "assumption-ignores-arguments": AssumptionIgnoresArguments,
+        /// Two instances of a named type say the same, whatever their arguments.
+        "instances-ignore-arguments": InstancesIgnoreArguments,
+        /// The parts of a named type are each held to the whole, and their sum is not.
+        "division-unsummed": DivisionUnsummed,
+        /// A cell that is overwritten is still proved to alias what it held.
+        "write-keeps-identity": WriteKeepsIdentity,
+    }
+}
+
+/// A position in [`VARIANTS`]. Past its end, the rules are the real ones.
+static ACTIVE: AtomicUsize = AtomicUsize::new(usize::MAX);
+
+impl Variant {
+    /// Changes the rules of every kernel in this process.
+    pub fn switch_on(self) {
+        ACTIVE.store(VARIANTS.iter().take_while(|other| **other != self).count(), Relaxed);
+    }
+}
+
+impl fmt::Display for Variant {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name)
+    }
+}
+
+impl Flaw {
+    pub fn active() -> Option<Flaw> {
+        VARIANTS.get(ACTIVE.load(Relaxed)).map(|variant| variant.flaw)
+    }
+}
+
+impl Conclusion {
+    pub fn is_drawn(self) -> bool {
+        matches!(Flaw::active(), Some(Flaw::Draws(active)) if active == self)
+    }
+}
