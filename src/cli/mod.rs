@@ -23,6 +23,12 @@ use std::ffi::OsString;
 
 #[derive(Parser)]
 #[command(name = "consort", version, about, arg_required_else_help = true)]
+#[command(after_help = "Examples:
+  consort run program.imp
+  consort verify program.imp
+  consort explain program.imp -o page.html
+
+`consort COMMAND --help` has more.")]
 struct Cli {
     /// Print one JSON object for each file, and nothing else on standard output
     #[arg(long, global = true)]

@@ -22,7 +22,7 @@ mod verify;
 mod violation;
 
 pub use check::{check_report, typing_outcome};
-pub use derivation::{Application, Condition, Entry, Extension, Outline, Schema};
+pub use derivation::{Entry, Outline};
 pub use diagnostic::{Severity, render};
 pub use fuzz::{campaign_report, replay_report, with_counts, with_statistics};
 pub use glossary::Glossary;
@@ -32,7 +32,7 @@ pub use page::{Page, Recording};
 pub use record::Report;
 pub use rejection::explain_rejection;
 pub use run::{input_flag, run_report, stop_diagnostic};
-pub use snapshot::{Camera, Panel, Row, Snapshot};
+pub use snapshot::{Camera, Panel};
 pub use trace::{failure_line, trace_line};
 pub use values::{name_of, show};
 #[cfg(feature = "unsound")]

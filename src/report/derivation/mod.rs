@@ -9,8 +9,6 @@ mod rules;
 mod tex;
 mod text;
 
-pub use rules::Schema;
-
 use super::Outcome;
 use crate::logic::Var;
 use crate::syntax::core::Point;

@@ -106,8 +106,8 @@ function showJudgment(chosen) {
     ...(failure.length > 0 ? [html("h3", {}, ["Failed premise"]), html("ul", {}, failure)] : []),
     ...(failure.length > 0 && data.rejection ? [message(data.rejection)] : []),
     ...(failure.length > 0 && data.verdict.outcome === "untypable" ? [message(data.verdict)] : []),
-    environmentTable(steps[chosen[0]].before, steps[own[own.length - 1]].after, chosen.length === 1),
     ...(proved.length > 0 ? [html("h3", {}, ["Implications"]), html("ul", {}, proved)] : []),
+    environmentTable(steps[chosen[0]].before, steps[own[own.length - 1]].after, chosen.length === 1),
     ...ruleFigure(step.rule),
   );
   byId("judgment").scrollTop = 0;

@@ -55,7 +55,7 @@ class RunView {
     byId("moment").replaceChildren(
       ...(isLast ? [span(`badge status-${end.status}`, end.status === 0 ? `${end.outcome} ${end.summary}` : end.outcome), " "] : []),
       ...(skipped > 0 ? [span("status-3", `${counted(skipped, "step")} left out (see --steps), then `)] : []),
-      ...(moment.rule === null ? [span("faint", "before the first step")] : [span("rule", moment.rule), " ", code(moment.change)]),
+      ...(moment.rule === null ? [span("faint", "before the first step")] : [span("faint", "after "), span("rule", moment.rule), " ", code(moment.change)]),
     );
     const frames = moment.depth + 1 - moment.frames.length;
     const objects = moment.allocated - moment.objects.length;
