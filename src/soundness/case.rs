@@ -9,7 +9,7 @@ const RETRIES: usize = 5;
 
 /// A corruption picks one of these first, and then a line that has it, so that rare rules get their share.
 const LANDMARKS: [&str; 16] = [
-    "", "let p", "let p", "let l", "let a", " = *", "mkref", ":=", "alias(", "@same", " then", " then", "=>",
+    "", "let ", " = p", " = l", " = a", " = *", "mkref", ":=", "alias(", "@same", " then", " then", "=>",
     " = f", "->", "type ",
 ];
 
@@ -62,12 +62,12 @@ impl Case {
 
 fn ask_for_corruption(lines: &mut Vec<String>, choices: &mut Choices) {
     let seed = choices.below(1 << 16);
-    if choices.one_in(6) {
+    if choices.one_in(5) {
         return lines.push(format!("{}{seed}", directives::REPEAT));
     }
     let marked = |landmark: &&str| lines.iter().positions(|line| line.contains(landmark)).collect_vec();
     let candidates = choices.pick(LANDMARKS.iter().map(marked).filter(|found| !found.is_empty()));
-    if let Some(at) = candidates.and_then(|candidates| choices.pick(candidates)) {
+    if let Some(at) = candidates.and_then(|candidates| choices.recent(candidates)) {
         lines[at] += &format!(" {}{seed}", directives::CORRUPT);
     }
 }

@@ -10,7 +10,7 @@ use super::Choices;
 use crate::logic::{Term, Var};
 use crate::syntax::core::{Action, Path, Program};
 use crate::syntax::{Source, Span};
-use crate::typing::{Derivation, Frame, Instantiation, Node, Ownership, Proof, Rule, Split, Target, Type};
+use crate::typing::{Derivation, Frame, Instantiation, Node, Ownership, Proof, Rule, Split, Type};
 use std::ops::Range;
 
 pub struct Corruption {
@@ -70,7 +70,8 @@ impl Corruption {
         let joins_here =
             matches!(&node.rule, Rule::If { join: Some(join), .. } if self.line.contains(&join.span.start));
         joins_here
-            || self.line.contains(&node.span.start) && !matches!(node.rule, Rule::LetInt | Rule::Primitive)
+            || self.line.contains(&node.span.start)
+                && !matches!(node.rule, Rule::LetInt | Rule::Primitive | Rule::Seq(_))
     }
 
     fn count(&self, proof: &mut Proof) -> usize {
@@ -140,12 +141,12 @@ impl Corruption {
             Rule::Sub(sub) => self.frame(&mut sub.frame),
             Rule::Exit(witnesses) => self.terms(witnesses),
             Rule::Unfold(path) => self.path(path),
-            Rule::If { arms, join } => match (self.choices.below(8), join) {
+            Rule::If { arms, join } => match (self.choices.below(10), join) {
                 (0, _) | (_, None) => arms.swap(0, 1),
                 (1, join) => *join = None,
                 (2, Some(join)) => join.witnesses.swap(0, 1),
                 (3, Some(join)) => self.reuse_ghost(&mut join.first_ghost),
-                (4 | 5, Some(join)) => self.drop_entry(&mut join.frame),
+                (4..8, Some(join)) => self.drop_entry(&mut join.frame),
                 (_, Some(join)) => self.frame(&mut join.frame),
             },
             Rule::Bind { after, .. } => self.reuse_ghost(after),
@@ -156,9 +157,11 @@ impl Corruption {
     fn split(&mut self, split: &mut Split) {
         let Split { kept, given } = split;
         let (one, other) = if self.choices.one_in(2) { (kept, given) } else { (given, kept) };
+        let owns_nothing = |ty: &Type| ty.as_pointer().is_some_and(|pointer| pointer.target.is_top());
         match self.choices.below(6) {
             0 => *one = other.clone(),
-            1 | 2 if one.as_pointer().is_some_and(|pointer| pointer.target.is_top()) => *one = unowned(other),
+            1 | 2 if owns_nothing(one) => *one = unowned(other),
+            1 | 2 if owns_nothing(other) => *other = unowned(one),
             _ => self.type_(one),
         }
     }
@@ -223,17 +226,9 @@ fn names_in_the_body(input: &Frame) -> Instantiation {
     Instantiation::of(input.entries.iter().map(name).collect())
 }
 
-/// All that the type says, with no ownership of its first cell.
+/// All that the type says, with none of its ownership.
 fn unowned(ty: &Type) -> Type {
-    match ty.as_pointer().map(|pointer| (pointer, pointer.target.clone())) {
-        Some((pointer, Target::Cell(_, contents))) => {
-            pointer.with_target(Target::Cell(Ownership::none(), contents))
-        }
-        Some((pointer, Target::Array(_, elements))) => {
-            pointer.with_target(Target::Array(Ownership::none(), elements))
-        }
-        _ => ty.clone(),
-    }
+    ty.convert(&Instantiation::default(), &|_| Ownership::none())
 }
 
 fn inner_proofs(node: &mut Node) -> &mut [Proof] {

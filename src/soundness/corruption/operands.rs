@@ -8,15 +8,16 @@ use crate::syntax::{ShapeId, Shapes};
 use crate::typing::Derivation;
 use itertools::iproduct;
 
-/// Changes the first statement of some kind that allows it. The derivation is the old one, or is made anew.
+/// Changes the first statement of some kind that allows it.
 pub fn repeat_operand(program: &mut Program, derivation: &mut Derivation, choices: &mut Choices) {
     let shapes: Vec<_> = program.vars.iter().map(|info| info.shape).collect();
     let (first_kind, backwards) = (choices.below(KINDS), choices.one_in(2));
-    (first_kind..first_kind + KINDS).any(|kind| {
-        let change = |action: &mut Action| repeat(action, kind % KINDS, backwards, &shapes);
+    let kind = (first_kind..first_kind + KINDS).map(|kind| kind % KINDS).find(|kind| {
+        let change = |action: &mut Action| repeat(action, *kind, backwards, &shapes);
         program.functions.iter_mut().any(|function| change_first(&mut function.body, &change))
     });
-    if choices.one_in(2)
+    // The elaborator would ask no more of an alias with itself than it has.
+    if kind.is_some_and(|kind| kind != ALIAS)
         && let Ok(new) = elaborate(program)
     {
         *derivation = new;
@@ -24,6 +25,7 @@ pub fn repeat_operand(program: &mut Program, derivation: &mut Derivation, choice
 }
 
 const KINDS: usize = 4;
+const ALIAS: usize = 0;
 
 fn change_first(block: &mut Block, change: &impl Fn(&mut Action) -> bool) -> bool {
     block.statements.iter_mut().any(|statement| match &mut statement.kind {
@@ -37,7 +39,7 @@ fn change_first(block: &mut Block, change: &impl Fn(&mut Action) -> bool) -> boo
 
 fn repeat(action: &mut Action, kind: usize, backwards: bool, shapes: &[ShapeId]) -> bool {
     let mut operands: Vec<&mut Var> = match (kind, action) {
-        (0, Action::Alias { left, right, .. } | Action::Hint(Hint::Same(left, right))) => {
+        (ALIAS, Action::Alias { left, right, .. } | Action::Hint(Hint::Same(left, right))) => {
             if backwards {
                 right.clone_from(left)
             } else {

@@ -87,9 +87,8 @@ impl Generator<'_> {
 
     /// Reads an element through an alias that owns nothing, so that a write can make the reading stale.
     fn peek(&mut self, array: &Place, index: Value) -> Option<()> {
-        let (index, mut alias) = (self.scope.expression(index)?, self.model(array).clone());
-        self.disown(alias.as_pointer_mut()?);
-        let alias = self.bind(Some(text::shares(&alias)), &self.spell(array), alias);
+        let index = self.scope.expression(index)?;
+        let alias = self.lend(array, 0.into());
         self.line(format!("{}[{index}];", self.spell(&Place::of(alias))));
         Some(())
     }

@@ -2,6 +2,7 @@
 
 use super::model::{Leaf, Model, Nullness, Pointer, Share, Target};
 use super::{Generator, Slip};
+use crate::soundness::Choices;
 use num_traits::Zero;
 
 const FINEST: i64 = 12;
@@ -44,22 +45,22 @@ impl Generator<'_> {
     /// Some of the ownership of `whole`, with its refinements.
     pub(super) fn portion(&mut self, whole: &Model) -> Model {
         let mut model = whole.clone();
-        self.reduce(&mut model);
+        self.scale(&mut model, &mut |choices, whole| {
+            let part = choices.among([(1, 1), (1, 1), (1, 2), (1, 2), (1, 2), (1, 3), (2, 3), (0, 1)]);
+            Some(whole * Share::from(part)).filter(|share| *share.denom() <= FINEST).unwrap_or(whole)
+        });
         model
     }
 
-    fn reduce(&mut self, model: &mut Model) {
+    pub(super) fn scale(&mut self, model: &mut Model, change: &mut impl FnMut(&mut Choices, Share) -> Share) {
         if let Model::Pointer(pointer) = model {
-            let (numerator, denominator) =
-                self.choices.among([(1, 1), (1, 1), (1, 2), (1, 2), (1, 2), (1, 3), (2, 3), (0, 1)]);
-            let share = pointer.share * Share::new(numerator, denominator);
-            pointer.share = if *share.denom() <= FINEST { share } else { pointer.share };
+            pointer.share = change(self.choices, pointer.share);
             self.overclaim(pointer);
             if !pointer.owns() {
                 return self.disown(pointer);
             }
         }
-        model.parts_mut().iter_mut().for_each(|part| self.reduce(part));
+        model.parts_mut().iter_mut().for_each(|part| self.scale(part, change));
     }
 
     /// Whether something other than the pointer is likely to own part of its target.

@@ -1,6 +1,6 @@
 //! Places, such as `x`, `**p` and `(*p).1`: reading them, writing them, and moving ownership out of them.
 
-use super::model::{Model, Nullness, Pointer, Step};
+use super::model::{Model, Nullness, Pointer, Share, Step};
 use super::{Generator, Slip, text};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -134,11 +134,7 @@ impl Generator<'_> {
                 (given, Some(annotation))
             }
         };
-        if let Some(place) = place {
-            let mut source = self.model(place).clone();
-            self.take(&mut source, &given);
-            *self.model_mut(place) = source;
-        }
+        place.into_iter().for_each(|place| self.move_out(place, &given));
         (given, annotation)
     }
 
@@ -150,7 +146,27 @@ impl Generator<'_> {
         let (whole, owned) = self.follow(&place);
         let (given, annotation) = self.give(owned.then_some(&place), whole, false);
         self.bind(annotation, &self.spell(&place), given);
+        // A write is what shows that an alias knows too much.
+        if self.choices.one_in(3) {
+            self.write();
+        }
         Some(())
+    }
+
+    /// Gives a new variable this part of every ownership at a place.
+    pub(super) fn lend(&mut self, place: &Place, part: Share) -> usize {
+        let (mut given, owned) = self.follow(place);
+        self.scale(&mut given, &mut |_, share| share * part);
+        if owned {
+            self.move_out(place, &given);
+        }
+        self.bind(Some(text::shares(&given)), &self.spell(place), given)
+    }
+
+    fn move_out(&mut self, place: &Place, given: &Model) {
+        let mut source = self.model(place).clone();
+        self.take(&mut source, given);
+        *self.model_mut(place) = source;
     }
 
     /// `let (x, y) = place in`
@@ -173,6 +189,11 @@ impl Generator<'_> {
                 model.as_pointer().is_some_and(|it| kind(it) && usable(it) && (it.share >= 1.into()) == full)
             })
         };
+        if self.may_slip(Slip::Write)
+            && let Some(place) = self.choices.recent(places(self, true))
+        {
+            self.lend(&place, Share::new(1, 2));
+        }
         let mut lacking = if self.may_slip(Slip::Write) { places(self, false) } else { Vec::new() };
         if !lacking.is_empty() && !self.choices.one_in(4) {
             lacking.retain(|place| {

@@ -62,7 +62,7 @@ impl Slip {
                 Function, Unpack,
             ],
             Slip::Fact => &[Ascription, If, Function, Function],
-            Slip::Write => &[Write, Write, Array, List],
+            Slip::Write => &[Write, Write, Array, Array, List],
             Slip::Stale => &[Write, Array, Function],
             Slip::Assertion => &[Assertion],
             Slip::Fail => &[DeadArm],

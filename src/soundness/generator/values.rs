@@ -2,6 +2,7 @@
 
 use super::facts::Value;
 use super::model::{Leaf, Model, Nullness, Order, Pointer, Target};
+use super::statement::Statement;
 use super::{Generator, text};
 
 /// Source text, and the type of its value.
@@ -19,27 +20,35 @@ impl Generator<'_> {
         let style = &self.style;
         let inner = usize::from(depth > 0);
         let nested = usize::from(depth < 3);
-        let extensions = [style.tuples && depth < 2, style.arrays, style.lists].map(|on| 3 * usize::from(on));
-        let target =
-            match self.choices.weighted(&[&[6 * inner, 4 * nested, 3 * inner][..], &extensions].concat()) {
-                1 => Target::Cell(self.shape(depth + 1)),
-                2 => {
-                    let place = self.some_place(|_, model| model.has_pointer() && model.size() + depth <= 4);
-                    return place.map_or(Value::from(0).into(), |place| self.model(&place).clone());
-                }
-                3 if self.choices.one_in(4) => return Model::Tuple(vec![self.shape(depth + 1); 2]),
-                3 => {
-                    return Model::Tuple(
-                        (0..self.choices.among([2, 2, 2, 3, 1])).map(|_| self.shape(depth + 1)).collect(),
-                    );
-                }
-                4 => Target::Array { length: Leaf::of(0.into()), elements: [None; 2], known: None },
-                5 => {
-                    let order = self.choices.among([Order::List, Order::Sorted, Order::Rising]);
-                    return self.empty_list(order).1;
-                }
-                _ => return Value::from(0).into(),
-            };
+        let kinds = [
+            (style.tuples && depth < 2, Statement::Unpack),
+            (style.arrays, Statement::Array),
+            (style.lists, Statement::List),
+        ];
+        let extensions =
+            kinds.map(|(on, user)| usize::from(on) * if self.occasion == Some(user) { 12 } else { 3 });
+        let target = match self
+            .choices
+            .weighted(&[&[6 * inner, 4 * nested, 3 * inner][..], &extensions].concat())
+        {
+            1 => Target::Cell(self.shape(depth + 1)),
+            2 => {
+                let place = self.some_place(|_, model| model.has_pointer() && model.size() + depth <= 4);
+                return place.map_or(Value::from(0).into(), |place| self.model(&place).clone());
+            }
+            3 if self.choices.one_in(4) => return Model::Tuple(vec![self.null(&Value::from(0).into()).1; 2]),
+            3 => {
+                return Model::Tuple(
+                    (0..self.choices.among([2, 2, 2, 3, 1])).map(|_| self.shape(depth + 1)).collect(),
+                );
+            }
+            4 => Target::Array { length: Leaf::of(0.into()), elements: [None; 2], known: None },
+            5 => {
+                let order = self.choices.among([Order::List, Order::Sorted, Order::Rising]);
+                return self.empty_list(order).1;
+            }
+            _ => return Value::from(0).into(),
+        };
         self.pointer(Nullness::Maybe, target)
     }
 
