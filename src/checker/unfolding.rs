@@ -9,6 +9,8 @@ use crate::typing::{Environment, Instance, Ownership, Type, add_leaves};
 use itertools::Itertools;
 
 const MOST_WORK: u32 = 200_000;
+/// Each level keeps a copy of the assumptions above it.
+const DEEPEST: usize = 1_000;
 
 /// `∀ general. found ≤ needed`, assumed while the contents of the first cell are compared.
 #[derive(Clone)]
@@ -61,7 +63,7 @@ impl Comparison<'_, '_> {
         }
         unsound!(HeadOnly if !position.assumptions.is_empty() => return Ok(()));
         self.work += 1;
-        if self.work > MOST_WORK {
+        if self.work > MOST_WORK || position.assumptions.len() > DEEPEST {
             return Err(self.kernel.reject(self.env, Premise::Terminates));
         }
         match position.assumptions.iter().find(|old| old.resembles(&goal)) {

@@ -2,7 +2,7 @@
 
 use super::kernel::blame;
 use super::{Checked, Kernel, Premise};
-use crate::logic::{Formula, Substitution, Term, Var};
+use crate::logic::{Formula, Label, Substitution, Term, Var};
 use crate::syntax::core::Path;
 use crate::typing::{
     Definition, Environment, Frame, Instance, Instantiation, Ownership, Target, Type, Weight,
@@ -115,7 +115,7 @@ impl Kernel<'_> {
     }
 
     /// The body is well formed with every ownership parameter at 1, and scales named types by 0 or 1 only,
-    /// so that unfolding meets finitely many ownerships.
+    /// and adds no call to their context, so that unfolding meets finitely many ownerships and contexts.
     pub(super) fn wf_definition(&self, definition: &Definition) -> Checked {
         let env = Environment::default();
         let declared = Cell::new(true);
@@ -143,7 +143,8 @@ fn is_regular(ty: &Type) -> bool {
         Target::Cell(_, contents) => is_regular(contents),
         Target::Array(..) => true,
         Target::Folded(instances) => {
-            matches!(&instances[..], [only] if only.shares.iter().all(|share| share.is_none() || share.is_full()))
+            matches!(&instances[..], [only] if only.shares.iter().all(|share| share.is_none() || share.is_full())
+                && only.calls.last().is_none_or(|label| *label == Label::NONE))
         }
     })
 }
