@@ -1,8 +1,12 @@
 //! A toolkit for ConSORT (Toman et al., ESOP 2020): refinement types with fractional ownership.
+//!
+//! Start from [`Program`], which can be run, stepped, checked and verified. A program that links this crate
+//! needs Z3's folder on its run path; `docs/install.md` shows the two lines of `build.rs` that set it.
 
 #[macro_use]
 mod unsound;
 
+mod api;
 mod checker;
 mod cli;
 mod elaboration;
@@ -14,6 +18,10 @@ mod semantics;
 mod soundness;
 mod syntax;
 mod typing;
+
+pub use api::{Answer, Machine, Options, Program, Step};
+pub use logic::{Integer, NotAnInteger};
+pub use report::Outcome;
 
 /// The `consort` command. It is public only for the binary's sake.
 #[doc(hidden)]

@@ -40,9 +40,13 @@ impl Kernel<'_> {
     /// ─────────────────────────────────── T-Assert
     /// Γ ⊢ assert(φ); e : τ ⇒ Γ′
     /// ```
-    pub(super) fn t_assert(&mut self, env: &Environment, formula: &Formula) -> Checked {
+    pub(super) fn t_assert(&mut self, env: &mut Environment, formula: &Formula) -> Checked {
         self.wf_formula(env, &[], formula)?;
-        self.prove(env, Premise::Assertion, formula.substitute(env))
+        let fact = formula.substitute(env);
+        self.prove(env, Premise::Assertion, fact.clone())?;
+        // It follows from Γ already, but a later proof can start from it and need not look further back.
+        self.assume(env, fact);
+        Ok(())
     }
 
     /// ```text

@@ -1,9 +1,10 @@
 //! `consort fuzz`
 
+mod inference;
 #[cfg(feature = "unsound")]
 mod variants;
 
-use super::{Output, compiled, load, write_file};
+use super::{Output, compiled, load, seconds, write_file};
 use crate::report::{Outcome, Report, campaign_report, replay_report, with_statistics};
 use crate::soundness::{Campaign, Fragment, Shard, checks_null, hunt};
 use crate::syntax::{Source, compile};
@@ -19,6 +20,7 @@ const DEFAULT_CASES: u64 = 10_000;
 #[command(after_help = "Examples:
   consort fuzz --time 60
   consort fuzz --seed 7 --cases 1000000 --shard 2/4
+  consort fuzz --inference erased --cases 200
   consort fuzz --replay violation-7-1234.imp")]
 pub struct Arguments {
     /// The same seed gives the same cases, for any number of jobs
@@ -45,6 +47,8 @@ pub struct Arguments {
     /// Check and run one saved case, in place of a campaign
     #[arg(long, value_name = "FILE", conflicts_with_all = ["seed", "cases", "time", "shard", "fragment"])]
     replay: Option<PathBuf>,
+    #[command(flatten)]
+    mode: inference::Mode,
     #[cfg(feature = "unsound")]
     #[command(flatten)]
     variants: variants::Arguments,
@@ -58,13 +62,6 @@ enum Language {
     Extended,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    text.parse()
-        .ok()
-        .and_then(|n| Duration::try_from_secs_f64(n).ok())
-        .ok_or("write a number that is not negative")
-}
-
 pub fn main(arguments: &Arguments, output: &mut Output) {
     #[cfg(feature = "unsound")]
     if let Some(report) = arguments.variants.apply(arguments, output) {
@@ -73,7 +70,10 @@ pub fn main(arguments: &Arguments, output: &mut Output) {
     let report = match arguments.replay.as_deref().map(load) {
         Some(Ok(source)) => compiled(&source, compile, |_| replay_report(&source)),
         Some(Err(report)) => *report,
-        None => soundness(arguments),
+        None => match arguments.mode.inference {
+            Some(programs) => inference::campaign(arguments, programs),
+            None => soundness(arguments),
+        },
     };
     output.report(&report);
 }

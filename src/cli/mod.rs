@@ -20,6 +20,7 @@ use crate::logic::{Stop, with_large_stack};
 use crate::report::Report;
 use clap::{Parser, Subcommand};
 use std::ffi::OsString;
+use std::time::Duration;
 
 #[derive(Parser)]
 #[command(name = "consort", version, about, arg_required_else_help = true)]
@@ -76,6 +77,13 @@ pub fn main() -> ! {
     _ = std::io::Write::flush(&mut std::io::stdout());
     // SAFETY: `_exit` has no preconditions. `exit` would run Z3's destructors under threads that are still in it.
     unsafe { libc::_exit(status.into()) }
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse::<f64>().ok().filter(|seconds| *seconds >= 0.0);
+    seconds
+        .map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+        .ok_or_else(|| "expected a number of seconds".into())
 }
 
 /// Prints a usage error, or the help or version that was asked for.

@@ -1,6 +1,6 @@
 //! A program with whatever types can be found for it, for the commands that show them.
 
-use super::verify::seconds;
+use super::seconds;
 use crate::checker;
 use crate::elaboration::{Typing, typecheck};
 use crate::inference::{self, Verdict, verify};

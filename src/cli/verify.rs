@@ -1,6 +1,6 @@
 //! `consort verify`
 
-use super::{Files, Output, compiled, write_file};
+use super::{Files, Output, compiled, seconds, write_file};
 use crate::inference::{Options, Verdict, verify};
 use crate::report::{Outcome, Report, verify_report};
 use crate::syntax::core::Program;
@@ -41,13 +41,6 @@ pub struct Arguments {
     /// Add a Horn solver to the race. The shell command gets an SMT-LIB file as its last argument
     #[arg(long, value_name = "COMMAND")]
     solver: Vec<String>,
-}
-
-pub fn seconds(text: &str) -> Result<Duration, String> {
-    let seconds = text.parse::<f64>().ok().filter(|seconds| *seconds >= 0.0);
-    seconds
-        .map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
-        .ok_or_else(|| "expected a number of seconds".into())
 }
 
 pub fn main(arguments: &Arguments, output: &mut Output) {

@@ -1,12 +1,13 @@
 //! Turns a solution into annotated text, and has the kernel check that text as `check` would.
 
 use super::Options;
-use super::annotations::{Annotations, emit};
+use super::annotations::{Annotations, Emitted, Style, emit};
 use crate::checker::Accepted;
 use crate::elaboration::{Typing, typecheck};
 use crate::logic::{Formula, Stop};
 use crate::syntax::core::Program;
 use crate::syntax::{Source, compile, is_same_program};
+use itertools::Itertools;
 
 /// An annotated program that the kernel has accepted, and that differs from the user's only in annotations.
 #[derive(Clone, Debug)]
@@ -49,8 +50,7 @@ pub fn certify(
     solution: &[Formula],
     options: &Options,
 ) -> Result<Certificate, Option<String>> {
-    let attempt = |distribute| {
-        let emitted = emit(source, program, &template.solved(program, solution, distribute));
+    let attempt = |emitted: Emitted| {
         let text = Source::new(source.name(), &emitted.text);
         let fault = |what: String| Some(format!("{what}\n{}", emitted.text)).filter(|_| !Stop::is_due_here());
         let annotated = compile(&text)
@@ -72,5 +72,9 @@ pub fn certify(
             Typing::Incomplete(error) => Err(fault(error.message)),
         }
     };
-    attempt(true).or_else(|_| attempt(false))
+    let styles = [Style::Lean, Style::Distributed, Style::Exact].into_iter();
+    let texts = styles
+        .map(|style| emit(source, program, &template.solved(program, solution, style)))
+        .unique_by(|emitted| emitted.text.clone());
+    texts.map(attempt).take_while_inclusive(Result::is_err).last().unwrap_or(Err(None))
 }

@@ -10,9 +10,10 @@ mod provers;
 mod race;
 mod refinements;
 mod search;
+mod summaries;
 
 pub use certify::Certificate;
-pub use obstacle::Obstacle;
+pub use obstacle::{Obstacle, Refused};
 pub use race::verify;
 
 use crate::logic::Integer;
@@ -59,6 +60,11 @@ impl Default for Options {
 }
 
 impl Options {
+    /// How long one guess may take.
+    fn patience(&self) -> Duration {
+        self.timeout.min(Duration::from_secs(600)) / 2
+    }
+
     fn kernel(&self) -> crate::checker::Options {
         crate::checker::Options { check_null: self.check_null, record: false }
     }

@@ -20,7 +20,14 @@ pub enum Obstacle {
     /// An obligation that no refinements prove, and the reads that have no ownership.
     Refinement { span: Span, premise: Premise, depth: Option<usize>, blind_reads: Vec<Span> },
     /// The kernel refuses what the user wrote, whatever is inferred around it.
-    Rejected(Box<(Program, Derivation)>, Box<Rejection>),
+    Rejected(Box<Refused>),
+}
+
+#[derive(Debug)]
+pub struct Refused {
+    pub program: Program,
+    pub derivation: Derivation,
+    pub rejection: Box<Rejection>,
 }
 
 fn claim(premise: Premise) -> &'static str {
@@ -43,9 +50,9 @@ pub fn unproved(clause: &Clause) -> Diagnostic {
 
 impl Obstacle {
     /// A rejection is given back, for `report` to explain.
-    pub fn diagnostic(&self) -> Result<Diagnostic, (&Program, &Derivation, &Rejection)> {
+    pub fn diagnostic(&self) -> Result<Diagnostic, &Refused> {
         match self {
-            Obstacle::Rejected(annotated, rejection) => Err((&annotated.0, &annotated.1, rejection)),
+            Obstacle::Rejected(refused) => Err(refused),
             Obstacle::Ownership(conflict, suggestion) => {
                 Ok(conflict_diagnostic(conflict, suggestion.as_ref()))
             }

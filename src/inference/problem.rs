@@ -1,10 +1,11 @@
 //! What is left to find once ownership is settled: the kernel's obligations over unknown predicates.
 
 use super::annotations::{Annotations, Edit, template};
+use super::obstacle::Refused;
 use super::ownership::{self, Failure};
-use super::refinements::{Observation, System, open_parts};
+use super::refinements::{Effort, Extent, LONG, Observation, System, guess, open_parts};
 use super::search::biased;
-use super::{Obstacle, Options};
+use super::{Obstacle, Options, summaries};
 use crate::checker::{self, Obligation, Oracle, Premise};
 use crate::elaboration::elaborate;
 use crate::logic::{Prover, Stop, Verdict};
@@ -50,50 +51,77 @@ impl Problem {
                 Failure::GaveUp => None,
             })?;
             let annotations = template(program, &plan, options.check_null);
-            let annotated = annotations.apply(program);
-            let derivation = elaborate(&annotated).expect("the template has every signature");
-            let mut collector =
-                Collector { prover: Prover::new(Duration::from_millis(500)), obligations: Vec::new() };
-            let record = !annotations.unknowns.is_empty() && options.strategies.guess;
-            let rejection = match checker::check(
-                &annotated,
-                &derivation,
-                checker::Options { record, ..options.kernel() },
-                &mut collector,
-            ) {
-                Ok(accepted) => {
-                    let is_worthwhile = record
-                        && collector.obligations.iter().any(|obligation| !obligation.goal.has_unknown());
-                    let observations =
-                        if is_worthwhile { observe(&annotated, &derivation, &accepted) } else { Vec::new() };
-                    return Ok(Problem {
-                        annotations,
-                        obligations: collector.obligations,
-                        observations,
-                        blind_reads: plan.blind_reads,
-                    });
-                }
-                Err(rejection) => rejection,
+            let refused = match Problem::pose(program, &annotations, &plan.blind_reads, options) {
+                Ok(problem) => return Ok(problem.summarised(program, options)),
+                Err(refused) => refused,
             };
             // Two copies of a folded structure are unfolded apart, so the kernel may not see an alias that the plan does.
             let count = banned.len();
-            if rejection.premise == Premise::Identity {
-                let recoveries = annotations
-                    .edits
-                    .iter()
-                    .filter(|(_, edits)| edits.iter().any(|edit| matches!(edit, Edit::Same(..))));
-                let here = points_at(program, rejection.span);
-                banned.extend(recoveries.map(|(point, _)| *point).filter(|point| here.contains(point)));
+            if refused.rejection.premise == Premise::Identity {
+                let is_recovery = |edits: &Vec<Edit>| edits.iter().any(|edit| matches!(edit, Edit::Same(..)));
+                banned.extend(
+                    points_at(program, refused.rejection.span)
+                        .into_iter()
+                        .filter(|point| annotations.edits.get(point).is_some_and(is_recovery)),
+                );
             }
             if banned.len() == count || Stop::is_due_here() {
-                return Err((!rejection.is_undecided())
-                    .then(|| Obstacle::Rejected(Box::new((annotated, derivation)), rejection)));
+                return Err((!refused.rejection.is_undecided()).then_some(Obstacle::Rejected(refused)));
             }
         }
     }
 
-    pub fn system(&self, program: &Program, depth: usize) -> Option<System> {
-        System::new(program, &self.annotations.unknowns, &self.obligations, depth)
+    /// Has the kernel check the annotations, with every implication put off.
+    fn pose(
+        program: &Program,
+        annotations: &Annotations,
+        blind_reads: &[Span],
+        options: &Options,
+    ) -> Result<Problem, Box<Refused>> {
+        let program = annotations.apply(program);
+        let derivation = elaborate(&program).expect("the template has every signature");
+        let mut collector =
+            Collector { prover: Prover::new(Duration::from_millis(500)), obligations: Vec::new() };
+        let record = !annotations.unknowns.is_empty() && options.strategies.guess;
+        match checker::check(
+            &program,
+            &derivation,
+            checker::Options { record, ..options.kernel() },
+            &mut collector,
+        ) {
+            Ok(accepted) => {
+                let Collector { obligations, .. } = collector;
+                let has_checks = obligations.iter().any(|obligation| !obligation.goal.has_unknown());
+                let observations =
+                    if record && has_checks { observe(&program, &derivation, &accepted) } else { Vec::new() };
+                Ok(Problem {
+                    annotations: annotations.clone(),
+                    obligations,
+                    observations,
+                    blind_reads: blind_reads.to_vec(),
+                })
+            }
+            Err(rejection) => Err(Box::new(Refused { program, derivation, rejection })),
+        }
+    }
+
+    fn summarised(self, program: &Program, options: &Options) -> Problem {
+        let attempt = || {
+            let system = self.system(program, 0, Extent::Summaries)?;
+            let lemmas = guess(&system, &self.observations, Effort::Shallow, options.patience())?.lemmas;
+            let mut annotations = self.annotations.clone();
+            summaries::put_in(&mut annotations, &system, &lemmas).then_some(())?;
+            Problem::pose(program, &annotations, &self.blind_reads, options).ok()
+        };
+        (self.is_long() && options.strategies.guess).then(attempt).flatten().unwrap_or(self)
+    }
+
+    pub fn is_long(&self) -> bool {
+        self.obligations.iter().any(|obligation| obligation.facts.len() > LONG)
+    }
+
+    pub fn system(&self, program: &Program, depth: usize, extent: Extent) -> Option<System> {
+        System::new(program, &self.annotations.unknowns, &self.obligations, depth, extent)
     }
 }
 

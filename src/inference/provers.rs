@@ -1,11 +1,14 @@
 //! The strategies that look for a solution. Each runs on a thread of its own, and reports to the race.
 
+use super::annotations::UnknownKind;
 use super::certify::{as_written, certify};
 use super::obstacle::{suggest_alias, unproved};
 use super::problem::Problem;
 use super::race::{Message, Task};
-use super::refinements::{Effort, Goal, Guess, Lemmas, System, guess, horn_problem, select, with_lemmas};
-use super::{DEEPEST, Obstacle};
+use super::refinements::{
+    Effort, Extent, Goal, Guess, Lemmas, System, guess, horn_problem, select, with_lemmas,
+};
+use super::{DEEPEST, Obstacle, Refused};
 use crate::elaboration::Typing;
 use crate::logic::{HornAnswer, Spacer, Stop};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -63,17 +66,18 @@ pub fn prove(task: &Arc<Task>) {
             && board.problem.annotations.edits.is_empty()
             && board.problem.obligations.iter().any(is_unproved)
         {
-            return task.send(Message::Untypable(Obstacle::Rejected(
-                Box::new((program.clone(), derivation)),
+            return task.send(Message::Untypable(Obstacle::Rejected(Box::new(Refused {
+                program: program.clone(),
+                derivation,
                 rejection,
-            )));
+            }))));
         }
     }
     for command in &options.solvers {
         let (board, command) = (board.clone(), command.clone());
         task.spawn_prover(move |_| board.external(&command));
     }
-    if board.first_guess(0) {
+    if board.nearby_guess() || board.shallow_guess() || board.first_guess(0) {
         return;
     }
     if options.strategies.spacer {
@@ -88,7 +92,7 @@ impl Board {
     fn system(&self, index: usize) -> Option<&System> {
         let make = |index: usize| {
             let Depth { depth, system, .. } = self.depths.get(index)?;
-            system.get_or_init(|| self.problem.system(&self.task.program, *depth)).as_ref()
+            system.get_or_init(|| self.problem.system(&self.task.program, *depth, Extent::Whole)).as_ref()
         };
         let is_finer = |system: &&System| {
             index == 0 || make(index - 1).is_some_and(|coarser| system.is_finer_than(coarser))
@@ -101,15 +105,17 @@ impl Board {
     }
 
     fn script(&self, index: usize) -> Option<String> {
-        let system = self.system(index).filter(|_| self.task.options.wants_clauses)?;
+        let system = self.task.options.wants_clauses.then(|| self.system(index))??;
         Some(horn_problem(system, &system.clauses, &Lemmas::new()).script())
     }
 
     /// Gives whether the lemmas came to a certificate.
     fn submit(&self, index: usize, lemmas: &Lemmas) -> bool {
-        let Some(solution) =
-            self.system(index).and_then(|system| Some(system.assemble(&select(system, lemmas)?)))
-        else {
+        self.system(index).is_some_and(|system| self.submit_for(system, index, lemmas))
+    }
+
+    fn submit_for(&self, system: &System, index: usize, lemmas: &Lemmas) -> bool {
+        let Some(solution) = select(system, lemmas).map(|selected| system.assemble(&selected)) else {
             return false;
         };
         let Task { source, program, options, .. } = &*self.task;
@@ -124,13 +130,31 @@ impl Board {
 
     fn guess(&self, index: usize, effort: Effort) -> Option<Guess> {
         let system = self.system(index).filter(|_| self.task.options.strategies.guess)?;
-        let share = if effort == Effort::Plain { 8 } else { 5 };
-        guess(
-            system,
-            &self.problem.observations,
-            effort,
-            self.task.options.timeout.min(Duration::from_secs(300)) / share,
-        )
+        guess(system, &self.problem.observations, effort, self.task.options.patience() / 2)
+    }
+
+    /// In a long function, the facts nearest to each goal are mostly enough.
+    fn nearby_guess(&self) -> bool {
+        let Task { program, options, .. } = &*self.task;
+        let wanted = self.problem.is_long() && options.strategies.guess;
+        wanted
+            .then(|| self.problem.system(program, self.depths[0].depth, Extent::Nearby))
+            .flatten()
+            .is_some_and(|system| {
+                [Effort::Plain, Effort::Conditional].into_iter().any(|effort| {
+                    let guess = guess(&system, &self.problem.observations, effort, options.patience() / 2);
+                    guess.is_some_and(|guess| {
+                        guess.failed.is_none() && self.submit_for(&system, 0, &guess.lemmas)
+                    })
+                })
+            })
+    }
+
+    /// Many programs with arrays or lists assert nothing of their contents.
+    fn shallow_guess(&self) -> bool {
+        let has_contents =
+            self.problem.annotations.unknowns.iter().any(|unknown| unknown.kind == UnknownKind::Contents);
+        has_contents && self.guess(0, Effort::Shallow).is_some_and(|guess| self.submit(0, &guess.lemmas))
     }
 
     fn first_guess(&self, index: usize) -> bool {

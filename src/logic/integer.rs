@@ -1,6 +1,6 @@
 //! Unbounded integers that stay unboxed while they are small.
 
-use num_bigint::{BigInt, ParseBigIntError, Sign};
+use num_bigint::{BigInt, Sign};
 use num_traits::{Euclid, ToPrimitive};
 use std::cmp::Ordering;
 use std::sync::Arc;
@@ -9,6 +9,12 @@ use std::{fmt, ops, str::FromStr};
 /// An integer of any size.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Integer(Repr);
+
+/// The text is no decimal integer.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("not an integer")]
+#[non_exhaustive]
+pub struct NotAnInteger;
 
 /// `Big` never holds a value that fits `Small`, so equal integers have equal representations.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -150,9 +156,9 @@ impl From<i64> for Integer {
 }
 
 impl FromStr for Integer {
-    type Err = ParseBigIntError;
-    fn from_str(text: &str) -> Result<Integer, ParseBigIntError> {
-        text.parse().map(Integer::from_big)
+    type Err = NotAnInteger;
+    fn from_str(text: &str) -> Result<Integer, NotAnInteger> {
+        text.parse().map(Integer::from_big).map_err(|_| NotAnInteger)
     }
 }
 

@@ -20,7 +20,7 @@ pub use chain::Chain;
 pub use eval::Valuation;
 pub use formula::{Application, Formula, Kind, Predicate};
 pub use horn::{HornAnswer, HornClause, HornProblem, Spacer};
-pub use integer::Integer;
+pub use integer::{Integer, NotAnInteger};
 pub use linear::{Amount, Constraint, LinearSolver};
 pub use names::{Label, Var};
 pub use prover::{FactIndex, Facts, Prover, Verdict};

@@ -38,6 +38,15 @@ impl Prover {
         Prover { patience, solver: None, index: FactIndex::default() }
     }
 
+    /// Whether the nearest facts are enough. "No" is cheap, and says nothing.
+    pub fn follows_readily(&mut self, facts: &Facts, hypothesis: &Formula, goal: &Formula) -> bool {
+        self.index.follow(facts);
+        let denial = hypothesis.and(&!goal);
+        let near = self.index.nearest(&denial.vars(), NEAREST);
+        let solver = self.solver.get_or_insert_with(|| Solver::new(self.patience));
+        solver.solve(near.into_iter().chain([&denial]), &[]).0 == Answer::Unsatisfiable
+    }
+
     pub fn prove(&mut self, facts: &Facts, hypothesis: &Formula, goal: &Formula) -> Verdict {
         self.index.follow(facts);
         let given = |part: &Formula| self.index.holds(part) || hypothesis.conjuncts().contains(part);

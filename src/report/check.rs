@@ -1,5 +1,6 @@
 //! The report of `check`.
 
+use super::verify::with_trust;
 use super::{Glossary, Outcome, Report, explain_rejection};
 use crate::elaboration::Typing;
 use crate::syntax::Source;
@@ -15,7 +16,14 @@ pub fn typing_outcome(typing: &Typing) -> Outcome {
 
 pub fn check_report(source: &Source, program: &Program, typing: &Typing) -> Report {
     match typing {
-        Typing::WellTyped(..) => Report::new(Some(source.name()), Outcome::WellTyped),
+        Typing::WellTyped(_, accepted) => {
+            let proved = accepted.aliases.iter().filter(|(_, is_proved)| *is_proved).count();
+            with_trust(
+                Report::new(Some(source.name()), Outcome::WellTyped),
+                proved,
+                accepted.aliases.len() - proved,
+            )
+        }
         Typing::Incomplete(diagnostic) => {
             Report::located(source, Outcome::IllTyped, diagnostic).field("rule", "T-Funs")
         }

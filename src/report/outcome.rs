@@ -4,8 +4,10 @@ use crate::semantics::{Failure, Stop};
 use serde::Serialize;
 use std::fmt;
 
+/// How a command ended. It displays as the `outcome` field of `--json`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Outcome {
     Halted,
     WellTyped,

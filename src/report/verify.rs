@@ -1,7 +1,7 @@
 //! The report of `verify`.
 
 use super::{Glossary, Outcome, Report, explain_rejection, input_flag, stop_diagnostic};
-use crate::inference::{Certificate, Obstacle, Verdict, Verification};
+use crate::inference::{Certificate, Obstacle, Refused, Verdict, Verification};
 use crate::logic::Integer;
 use crate::semantics::{Config, DEFAULT_FUEL, Listed};
 use crate::syntax::core::Program;
@@ -47,7 +47,7 @@ pub fn verify_report(source: &Source, program: &Program, verification: &Verifica
 }
 
 pub fn obstacle_diagnostic(source: &Source, obstacle: &Obstacle) -> Diagnostic {
-    obstacle.diagnostic().unwrap_or_else(|(program, derivation, rejection)| {
+    obstacle.diagnostic().unwrap_or_else(|Refused { program, derivation, rejection }| {
         explain_rejection(&Glossary::new(program, source, &derivation.definitions), rejection)
     })
 }

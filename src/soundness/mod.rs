@@ -12,6 +12,7 @@ mod generator;
 mod properties;
 mod shrink;
 mod statistics;
+mod validation;
 
 pub use campaign::{Campaign, Results, Shard, Tally};
 pub use case::{Case, Origin, plain_program};
@@ -21,3 +22,4 @@ pub use generator::{Fragment, Generated, Slip, generate};
 pub use properties::{Fault, Finding, Judge, Witness, hunt};
 pub use shrink::shrink;
 pub use statistics::{Count, Statistics};
+pub use validation::{Subject, Subjects, validate};

@@ -3,6 +3,7 @@
 //! Each cell's refinement may depend on values from outside, which are handed down unchanged, and on the
 //! integers of the cell before it.
 
+use super::UnknownKind;
 use super::template::{Builder, Scalar};
 use crate::elaboration::pointers_within;
 use crate::logic::{Term, Var};
@@ -171,7 +172,8 @@ impl Builder<'_> {
             previous = padded(&integers, previous.len()).collect();
         }
         let about: Vec<_> = scope.iter().chain(labels.iter().flatten()).cloned().collect();
-        let fact = (about.len() > scope.len()).then(|| self.predicate(&about, false));
+        let fact =
+            (about.len() > scope.len()).then(|| self.predicate(&about, scope.len(), UnknownKind::Contents));
         scope.extend(integers.into_iter().map(plain));
         let contents = self.contents(group, shape, &mut labels.into_iter(), (&scope, &previous));
         fact.into_iter().fold(contents, |contents, fact| self.ty(TypeKind::Such(Box::new(contents), fact)))

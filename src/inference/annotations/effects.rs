@@ -1,11 +1,13 @@
 //! What a program, or a function with all that it calls, can do to each shape of pointer.
 
+use crate::elaboration::pointers_within;
 use crate::syntax::ShapeId;
 use crate::syntax::core::{Action, End, FunctionId, Program, Test, Value};
 use rustc_hash::FxHashSet;
 
 pub struct Effects {
     nullable: FxHashSet<ShapeId>,
+    in_structures: FxHashSet<ShapeId>,
     /// By function. `None` stands for an `alias`, by which parts of an ownership can add up to a write.
     writes: Vec<FxHashSet<Option<ShapeId>>>,
 }
@@ -40,7 +42,16 @@ impl Effects {
                     .map(|caller| (*caller, effect)),
             );
         }
-        Effects { nullable, writes }
+        let shapes = &program.shapes;
+        let recursive = pointers_within(shapes, program.vars.iter().map(|info| info.shape))
+            .into_iter()
+            .filter(|shape| shapes.is_recursive(*shape));
+        Effects { nullable, in_structures: pointers_within(shapes, recursive).into_iter().collect(), writes }
+    }
+
+    /// Whether a recursive structure holds pointers of this shape.
+    pub fn is_in_structure(&self, shape: ShapeId) -> bool {
+        self.in_structures.contains(&shape)
     }
 
     /// Whether some reference of this shape is null, or is tested for it.

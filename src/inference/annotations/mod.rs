@@ -8,8 +8,10 @@ mod template;
 mod tidy;
 mod walk;
 
-pub use emit::emit;
+pub use emit::{Emitted, emit};
 pub use template::template;
+pub use tidy::Style;
+pub use walk::each_part;
 
 use super::ownership::Slot;
 use crate::logic::{Application, Formula, Substitution, Var};
@@ -40,11 +42,23 @@ pub enum Edit {
     Same(Path, Path, Option<Frame>),
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UnknownKind {
+    Precondition,
+    Postcondition,
+    /// Whether a reference is null.
+    Nullness,
+    /// Of an array's elements, or of a cell in a recursive structure.
+    Contents,
+}
+
 /// A predicate to be found.
 #[derive(Clone, Debug)]
 pub struct Unknown {
     pub owner: FunctionId,
-    pub is_precondition: bool,
+    pub kind: UnknownKind,
+    /// The parameters from here on are the values that it refines. Those before are context.
+    pub first_own: usize,
     pub parameters: Vec<Parameter>,
 }
 

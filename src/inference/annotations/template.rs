@@ -5,7 +5,7 @@
 //! need none.
 
 use super::effects::Effects;
-use super::{Annotations, Edit, Parameter, Unknown};
+use super::{Annotations, Edit, Parameter, Unknown, UnknownKind};
 use crate::inference::ownership::{Decision, Held, Plan, Slot, Tree, is_declared};
 use crate::logic::{Amount, Application, Formula, Predicate, Term, Var};
 use crate::syntax::annotation::{DefinitionId, Frame, Share, Signature, Type, TypeKind};
@@ -127,7 +127,7 @@ impl Builder<'_> {
         Var(self.annotations.vars.len() as u32 - 1)
     }
 
-    pub fn predicate(&mut self, scalars: &[Scalar], is_precondition: bool) -> Formula {
+    pub fn predicate(&mut self, scalars: &[Scalar], first_own: usize, kind: UnknownKind) -> Formula {
         let parameter = |scalar: &Scalar| Parameter {
             is_flag: scalar.is_flag,
             is_index: scalar.var == Var::INDEX,
@@ -136,7 +136,8 @@ impl Builder<'_> {
         let predicate = Predicate(self.annotations.unknowns.len() as u32);
         self.annotations.unknowns.push(Unknown {
             owner: self.function,
-            is_precondition,
+            kind,
+            first_own,
             parameters: scalars.iter().map(parameter).collect(),
         });
         Formula::unknown(Application {
@@ -156,15 +157,21 @@ impl Builder<'_> {
             .cloned()
             .chain(own)
             .collect();
-        let predicate = self.predicate(&scalars, false);
+        let predicate = self.predicate(&scalars, scalars.len() - 1, UnknownKind::Contents);
         Box::new(self.ty(TypeKind::Refined(Box::new(self.ty(TypeKind::Int)), predicate)))
     }
 
-    /// Under `--check-null`, a reference of a shape that no `null` has says so.
-    pub fn never_null(&self, ty: Type, shape: ShapeId) -> Type {
+    /// Lets a reference of a shape that no `null` has say that it is not null. That matters under
+    /// `--check-null`, and in a recursive structure, where what is said beneath it holds only then.
+    pub fn never_null(&mut self, ty: Type, shape: ShapeId) -> Type {
         match self.program.shapes.get(shape) {
-            Shape::Ref(_) if self.check_null && !self.effects.is_nullable(shape) => {
-                self.ty(TypeKind::Refined(Box::new(ty), !Formula::zero(Var::NU.into())))
+            Shape::Ref(_)
+                if !self.effects.is_nullable(shape)
+                    && (self.check_null || self.effects.is_in_structure(shape)) =>
+            {
+                let flag = Scalar { var: Var::NU, is_flag: true, beneath: Vec::new() };
+                let predicate = self.predicate(&[flag], 0, UnknownKind::Nullness);
+                self.ty(TypeKind::Refined(Box::new(ty), predicate))
             }
             _ => ty,
         }
@@ -208,8 +215,11 @@ impl Builder<'_> {
             )
         });
         let entries = entries.collect();
-        let input =
-            Frame { span: self.span, entries, fact: written.inputs.fact.and(&self.predicate(&inputs, true)) };
+        let input = Frame {
+            span: self.span,
+            entries,
+            fact: written.inputs.fact.and(&self.predicate(&inputs, 0, UnknownKind::Precondition)),
+        };
 
         let mut output = written.outputs.clone().unwrap_or(Frame {
             span: self.span,
@@ -240,7 +250,7 @@ impl Builder<'_> {
                 entry => output.entries.push(entry),
             }
         }
-        output.fact = output.fact.and(&self.predicate(&all, false));
+        output.fact = output.fact.and(&self.predicate(&all, inputs.len(), UnknownKind::Postcondition));
         self.annotations
             .signatures
             .insert(self.function, Signature { inputs: input, result, outputs: Some(output) });

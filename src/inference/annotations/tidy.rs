@@ -7,19 +7,33 @@ use crate::logic::{Formula, Term, Var};
 use crate::syntax::annotation::{DefinitionId, Frame, Type, TypeKind};
 use crate::syntax::core::Program;
 use crate::syntax::{Scope, Shape};
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
+
+/// How far to go for the reader's sake. Any style but the last may say less than the proof needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Style {
+    /// Like the next, and a signature does not say that a cell is unchanged, since its callers mostly know.
+    Lean,
+    /// Each fact moves into the type of the value that it speaks of. Beneath a reference that says less.
+    Distributed,
+    Exact,
+}
 
 impl Annotations {
-    /// With `distribute`, each fact moves into the type of the value that it speaks of. That reads better, but
-    /// beneath a reference it says less, so the result may not check.
-    pub fn solved(&self, program: &Program, solution: &[Formula], distribute: bool) -> Annotations {
+    pub fn solved(&self, program: &Program, solution: &[Formula], style: Style) -> Annotations {
         let mut solved = self.clone();
         solved.each_formula(program, &mut |formula| *formula = formula.substitute(&Solution(solution)));
         solved.drop_unused_parameters(program);
         solved.drop_unused_names(program, |kind| matches!(kind, TypeKind::Labelled(..)));
         solved.merge_definitions(program);
-        let kept = solved.omit_unchanged_outputs();
-        if distribute {
+        let mut kept = solved.omit_unchanged_outputs();
+        if style == Style::Lean {
+            kept.clear();
+            solved.forget_unchanged(program);
+        }
+        if style != Style::Exact {
             solved.distribute_facts(program);
         }
         solved.drop_unused_names(
@@ -28,6 +42,31 @@ impl Annotations {
         );
         solved.omit_unchanged_outputs();
         solved
+    }
+
+    /// Drops each `ν = g` from the outputs where nothing else is said of g.
+    fn forget_unchanged(&mut self, program: &Program) {
+        let mut mentions = Vec::new();
+        self.each_formula(program, &mut |formula| mentions.extend(formula.vars()));
+        let mentions = mentions.into_iter().counts();
+        for (_, ty) in self
+            .signatures
+            .values_mut()
+            .flat_map(|signature| &mut signature.outputs)
+            .flat_map(|frame| &mut frame.entries)
+        {
+            each_part(ty, &mut |part| {
+                let TypeKind::Refined(_, formula) = &mut part.kind else { return };
+                let ghost = formula
+                    .vars()
+                    .last()
+                    .copied()
+                    .filter(|ghost| ghost.index() >= program.vars.len() && mentions[ghost] == 1);
+                if ghost.is_some_and(|ghost| *formula == Formula::equal(&Var::NU.into(), &ghost.into())) {
+                    *formula = Formula::top();
+                }
+            });
+        }
     }
 
     fn drop_unused_parameters(&mut self, program: &Program) {
@@ -85,6 +124,20 @@ impl Annotations {
 
     /// Makes one of definitions that read the same, and numbers those that remain in use.
     fn merge_definitions(&mut self, program: &Program) {
+        for definition in &mut self.definitions[program.definitions.len()..] {
+            let taken: Vec<_> =
+                definition.parameters.iter().filter_map(|var| self.vars[var.index()].name.clone()).collect();
+            let mut names = ["x", "y", "z"]
+                .map(Arc::from)
+                .into_iter()
+                .chain((4..).map(|n| format!("x{n}").into()))
+                .filter(|name| !taken.contains(name));
+            each_part(&mut definition.body, &mut |part| {
+                if let TypeKind::Labelled(label, _) = &part.kind {
+                    self.vars[label.index()].name = names.next();
+                }
+            });
+        }
         let mut first = FxHashMap::default();
         let mut replacement: Vec<_> = (0..self.definitions.len() as u32).map(DefinitionId).collect();
         for (index, definition) in self.definitions.iter().enumerate().skip(program.definitions.len()) {
@@ -174,7 +227,7 @@ fn distribute(program: &Program, frame: &mut Frame, names_parameters: bool) {
     }
     frame.fact = Formula::all(stays);
     for (x, ty) in &mut frame.entries {
-        place(ty, Some(*x).filter(|_| names_parameters), &moved, &[]);
+        place(ty, Some(*x), &moved, &[]);
     }
 }
 

@@ -6,7 +6,7 @@ use super::ledger::{Priority, Reason};
 use super::tree::{Node, Tree};
 use crate::logic::{Amount, Constraint, Var};
 use crate::syntax::annotation;
-use crate::syntax::core::{Action, Anchor, Hint, Located, Path, Point, Projection, Statement};
+use crate::syntax::core::{Action, Anchor, Hint, Located, Path, Point, Projection, Side, Statement};
 use itertools::Itertools;
 
 /// Cyclic structures would otherwise deepen each other's trees without end.
@@ -30,60 +30,59 @@ fn node_at<'a>(state: &'a State, path: &Path) -> Option<&'a Node> {
     state.get(&path.root)?.at(&path.steps)?.node()
 }
 
+/// Who vouches for a shuffle.
+#[derive(Clone, Copy, PartialEq)]
+enum Warrant {
+    /// The user wrote it, so it always happens.
+    Written,
+    /// It happens only if the kernel can prove the alias. Otherwise the two may well be different pointers.
+    Proof,
+}
+
 impl Flow<'_, '_> {
-    /// `left` is what the left side gets, if that is fixed.
+    /// `left` gives what the left side gets, if that is fixed, from the sum.
     fn shuffle(
         &mut self,
         state: &mut State,
         paths: [&Path; 2],
+        warrant: Warrant,
         left: impl FnOnce(&Self, &Tree) -> Option<Tree>,
     ) -> Option<Shuffle> {
         let mut reach = |path: &Path| {
-            state
-                .get_mut(&path.root)
-                .map(|root| root.reach(&self.program.shapes, &path.steps))
-                .map(|(tree, holder)| (tree.clone(), holder))
+            let (tree, holder) = state.get_mut(&path.root)?.reach(&self.program.shapes, &path.steps);
+            Some((tree.clone(), holder))
         };
         let before = [reach(paths[0])?, reach(paths[1])?];
-        let both = |(a, b): (&super::tree::Mark, &super::tree::Mark)| {
-            Constraint::All([a, b].map(|mark| Constraint::Positive(mark.evidence.clone())).into())
-        };
-        let evidence =
-            Constraint::Any(before[0].0.node()?.common_marks(before[1].0.node()?).map(both).collect());
+        let mut evidence = Amount::Zero;
+        for (a, b) in before[0].0.node()?.common_marks(before[1].0.node()?) {
+            let both = self.ledger.least(&a.evidence, &b.evidence);
+            evidence = self.ledger.plus(&evidence, &both);
+        }
         let provable = Constraint::All(
-            before.iter().map(|(_, holder)| Constraint::Positive(holder.clone())).chain([evidence]).collect(),
+            [&before[0].1, &before[1].1, &evidence].map(|amount| Constraint::Positive(amount.clone())).into(),
         );
         let sum = self.ledger.sum([&before[0].0, &before[1].0]);
-        let first = left(self, &sum)
-            .map(|fixed| self.ledger.aligned(&fixed, &sum))
-            .unwrap_or_else(|| self.ledger.part_of(&sum, &before[0].1));
-        let second = self.ledger.remainder(Reason::Shuffle, &sum, &first, &before[1].1);
-        self.ledger.well_formed(&second, &before[1].1);
+        let first = left(self, &sum).unwrap_or_else(|| self.ledger.part_of(&sum, &before[0].1));
+        let second = self.ledger.part_of(&sum, &before[1].1);
+        let fits = self.ledger.within(&[&first, &second], &sum);
         let idle = Constraint::All(vec![
             self.ledger.within(&[&first], &before[0].0),
             self.ledger.within(&[&second], &before[1].0),
         ]);
+        match warrant {
+            Warrant::Proof if evidence != Amount::One => self.ledger.require(
+                Reason::Shuffle,
+                Constraint::Any(vec![Constraint::All(vec![provable.clone(), fits]), idle.clone()]),
+            ),
+            _ => self.ledger.require(Reason::Shuffle, fits),
+        }
+        let evidence = if warrant == Warrant::Written { Amount::One } else { evidence };
         let mut after = [(paths[0].clone(), first), (paths[1].clone(), second)];
         for ((path, tree), (old, _)) in after.iter_mut().zip(&before) {
-            if let (Tree::Pointer(new), Some(old)) = (&mut *tree, old.node()) {
-                new.marks.clone_from(&old.marks);
-            }
+            *tree = self.ledger.learning(tree, old, &evidence);
             *state.get_mut(&path.root)?.reach(&self.program.shapes, &path.steps).0 = tree.clone();
         }
         Some(Shuffle { after, idle, provable })
-    }
-
-    /// A shuffle that moves something only where the kernel can prove the alias.
-    fn proved_shuffle(
-        &mut self,
-        state: &mut State,
-        paths: [&Path; 2],
-        left: impl FnOnce(&Self, &Tree) -> Option<Tree>,
-    ) -> Option<Shuffle> {
-        let shuffle = self.shuffle(state, paths, left)?;
-        self.ledger
-            .require(Reason::Shuffle, Constraint::Any(vec![shuffle.provable.clone(), shuffle.idle.clone()]));
-        Some(shuffle)
     }
 
     pub fn alias(
@@ -93,7 +92,7 @@ impl Flow<'_, '_> {
         paths: [&Path; 2],
         frame: Option<&annotation::Frame>,
     ) {
-        let Some(shuffle) = self.shuffle(state, paths, |_, _| None) else { return };
+        let Some(shuffle) = self.shuffle(state, paths, Warrant::Written, |_, _| None) else { return };
         self.ledger.wish(Priority::Evidence, shuffle.provable);
         match frame {
             None => self.offer(point, Decision::Shuffle(shuffle.after), Some(shuffle.idle)),
@@ -113,9 +112,9 @@ impl Flow<'_, '_> {
 
     pub fn written_same(&mut self, state: &mut State, paths: [&Path; 2], frame: Option<&annotation::Frame>) {
         let is_free = frame.is_some_and(|frame| lists(frame, paths));
-        if let Some(shuffle) =
-            self.shuffle(state, paths, |this, sum| (!is_free).then(|| sum.emptied(&this.program.shapes)))
-        {
+        if let Some(shuffle) = self.shuffle(state, paths, Warrant::Written, |this, sum| {
+            (!is_free).then(|| sum.emptied(&this.program.shapes))
+        }) {
             self.ledger.wish(Priority::Evidence, shuffle.provable);
         }
     }
@@ -129,10 +128,10 @@ impl Flow<'_, '_> {
             return;
         };
         match wanted {
-            Some(wanted) => self.proved_shuffle(state, [&operand.into(), &place], |this, sum| {
+            Some(wanted) => self.shuffle(state, [&operand.into(), &place], Warrant::Proof, |this, sum| {
                 Some(this.with_marks_of(wanted, sum))
             }),
-            None => self.proved_shuffle(state, [&place, &operand.into()], |this, sum| {
+            None => self.shuffle(state, [&place, &operand.into()], Warrant::Proof, |this, sum| {
                 Some(sum.emptied(&this.program.shapes))
             }),
         };
@@ -140,7 +139,7 @@ impl Flow<'_, '_> {
 
     pub fn repay(&mut self, state: &mut State, operand: Var) {
         if let Some(place) = self.lender(state, operand) {
-            self.proved_shuffle(state, [&operand.into(), &place], |this, sum| {
+            self.shuffle(state, [&operand.into(), &place], Warrant::Proof, |this, sum| {
                 Some(sum.emptied(&this.program.shapes))
             });
         }
@@ -267,13 +266,16 @@ impl Flow<'_, '_> {
                     continue;
                 }
                 if let Some(Shuffle { after, idle, .. }) =
-                    self.proved_shuffle(state, [&path, &other], |_, _| None)
+                    self.shuffle(state, [&path, &other], Warrant::Proof, |_, _| None)
                 {
                     let empty = after
                         .iter()
                         .map(|(_, tree)| self.ledger.within(&[tree], &tree.emptied(&self.program.shapes)));
                     self.ledger
                         .wish(Priority::Simple, Constraint::Any(empty.chain([idle.clone()]).collect()));
+                    if at.anchor.side == Side::After && !at.anchor.in_sequence {
+                        self.ledger.wish(Priority::Outside, idle.clone());
+                    }
                     self.offer(at.point, Decision::Recover(after), Some(idle));
                 }
                 done.push([path.clone(), other]);

@@ -1,6 +1,7 @@
 //! How each statement moves ownership.
 
-use super::ledger::{Ledger, Priority, Reason};
+use super::aliases::is_same_anchor;
+use super::ledger::{Ledger, Priority, Reason, is_among};
 use super::liveness::{Liveness, operands};
 use super::tree::{Held, Tree};
 use super::{Boundary, Decision, Slot};
@@ -8,8 +9,8 @@ use crate::elaboration::{self, Demand, Temporaries, ascription_in, inspected};
 use crate::logic::{Amount, Constraint, Var};
 use crate::syntax::annotation;
 use crate::syntax::core::{
-    Action, Binding, Block, Branch, End, Function, FunctionId, Hint, Located, Path, Point, Program,
-    Projection, Site, Statement, Test, Value,
+    Action, Anchor, Binding, Block, Branch, End, Function, FunctionId, Hint, Located, Path, Point, Program,
+    Projection, Side, Site, Statement, Test, Value,
 };
 use crate::typing::Definition;
 use rustc_hash::FxHashSet;
@@ -119,12 +120,32 @@ fn boundary(program: &Program, id: FunctionId, definitions: &[Definition], ledge
             Constraint::All(vec![ledger.within(&[before], after), ledger.within(&[after], before)]),
         );
     }
+    for amount in given
+        .iter()
+        .chain(&returned)
+        .flat_map(Tree::amounts)
+        .filter(|amount| matches!(amount, Amount::Unknown(_)))
+    {
+        ledger.wish(Priority::Half, is_among(amount, &[4, 2, 0]));
+        ledger.wish(Priority::Round, is_among(amount, &[4, 2, 1, 0]));
+    }
     Boundary { inputs: given, outputs: returned }
 }
 
 impl Flow<'_, '_> {
     pub fn offer(&mut self, point: Point, decision: Decision, needless: Option<Constraint>) {
         needless.iter().for_each(|needless| self.ledger.wish(Priority::Default, needless.clone()));
+        let trees = match &decision {
+            Decision::Share(_, tree) | Decision::JoinedValue(tree) => vec![tree],
+            Decision::Shuffle(sides) | Decision::Recover(sides) => {
+                sides.iter().map(|(_, tree)| tree).collect()
+            }
+            Decision::Join(trees) => trees.iter().map(|(_, tree)| tree).collect(),
+        };
+        let round = Constraint::All(
+            trees.into_iter().flat_map(Tree::amounts).map(|amount| is_among(amount, &[4, 2, 1, 0])).collect(),
+        );
+        self.ledger.wish(Priority::Round, Constraint::Any(needless.iter().cloned().chain([round]).collect()));
         self.offers.push(Offer { point, decision, needless });
     }
 
@@ -144,7 +165,20 @@ impl Flow<'_, '_> {
         self.forget_lone_marks(state, x);
     }
 
-    /// `None` if control does not go on. `earlier` is the anchor of the statement before the block.
+    /// The variables whose ownership must be in place when a block ends.
+    fn used_at_end(&self, state: &State, end: &Located<End>, goal: Goal) -> Vec<Var> {
+        let (End::Value(x) | End::Return(x)) = &end.kind else { return Vec::new() };
+        let mut used = vec![x.var];
+        match (&end.kind, goal) {
+            (End::Return(_), _) | (_, Goal::Return) => {
+                used.extend(&self.program.function(self.function).parameters)
+            }
+            _ => used.extend(state.keys().filter(|var| self.liveness.is_needed_after(end.point, **var))),
+        }
+        used
+    }
+
+    /// `None` if control does not go on. `earlier` is the statement that holds the block.
     fn block(
         &mut self,
         mut state: State,
@@ -152,7 +186,7 @@ impl Flow<'_, '_> {
         goal: Goal,
         earlier: Option<&Statement>,
     ) -> Option<State> {
-        state = self.statements(state, &block.statements, Some(&block.end), earlier)?;
+        state = self.statements(state, &block.statements, Some((&block.end, goal)), earlier)?;
         let Located { point, span, kind, .. } = &block.end;
         let goal = if let End::Return(_) = kind { Goal::Return } else { goal };
         let last = block.statements.last().or(earlier);
@@ -169,15 +203,8 @@ impl Flow<'_, '_> {
                 state = self.statements(state, &block.after, None, None)?;
             }
             (End::Value(x) | End::Return(x), _) => {
-                let used: Vec<_> = match goal {
-                    Goal::Return => self.program.function(self.function).parameters.clone(),
-                    Goal::Give(_) => state
-                        .keys()
-                        .copied()
-                        .filter(|var| self.liveness.is_needed_after(*point, *var))
-                        .collect(),
-                };
-                self.recover(&mut state, &block.end, last, &[&[x.var], &used[..]].concat());
+                let used = self.used_at_end(&state, &block.end, goal);
+                self.recover(&mut state, &block.end, last, &used);
                 let value = match goal {
                     Goal::Give(demand) => {
                         self.give(&mut state, (*point, Slot::Operand(0)), x, &x.var.into(), demand.clone())
@@ -240,7 +267,7 @@ impl Flow<'_, '_> {
         &mut self,
         mut state: State,
         statements: &[Statement],
-        end: Option<&Located<End>>,
+        end: Option<(&Located<End>, Goal)>,
         earlier: Option<&Statement>,
     ) -> Option<State> {
         for (index, statement) in statements.iter().enumerate() {
@@ -252,17 +279,19 @@ impl Flow<'_, '_> {
                     || previous.is_some_and(|previous| {
                         matches!(previous.kind, Action::Alias { .. } | Action::Seq(_) | Action::Hint(_))
                     }));
-            if end.is_some() && !is_bound_to_frame {
-                // One place in the source may stand before several core statements.
-                let group = statements[index..]
-                    .iter()
-                    .take_while(|next| super::aliases::is_same_anchor(&next.anchor, &statement.anchor));
-                self.recover(
-                    &mut state,
-                    statement,
-                    previous,
-                    &group.flat_map(|next| operands(&next.kind)).collect::<Vec<_>>(),
-                );
+            if let Some((end, goal)) = end.filter(|_| !is_bound_to_frame) {
+                // A hint reads best before a whole statement of the source, so all of that statement's needs count.
+                let is_whole = statement.anchor.side == Side::Before;
+                let shares_place = |next: &Anchor| {
+                    is_same_anchor(next, &statement.anchor)
+                        || is_whole && next.side == Side::After && !next.in_sequence
+                };
+                let group = statements[index..].iter().take_while(|next| shares_place(&next.anchor));
+                let mut used: Vec<_> = group.flat_map(|next| operands(&next.kind)).collect();
+                if is_same_anchor(&end.anchor, &statement.anchor) {
+                    used.extend(self.used_at_end(&state, end, goal));
+                }
+                self.recover(&mut state, statement, previous, &used);
             }
             match &statement.kind {
                 Action::Seq(inner) => state = self.nested(state, statement, inner, None, frame.is_some())?,

@@ -5,7 +5,7 @@ use crate::elaboration::{Demand, pointers_within};
 use crate::logic::{Amount, Constraint};
 use crate::syntax::core::Projection;
 use crate::syntax::{Shape, ShapeId, Shapes, Span};
-use crate::typing::Definition;
+use crate::typing::{Definition, Ownership};
 
 /// Why a constraint must hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -28,10 +28,16 @@ pub enum Priority {
     Frame,
     /// An `alias` is provable.
     Evidence,
+    /// No `@same` is needed inside an expression.
+    Outside,
     /// No annotation is needed.
     Default,
     /// An annotation is simple.
     Simple,
+    /// A fraction in a signature is a half.
+    Half,
+    /// A fraction is a half or a quarter.
+    Round,
 }
 
 pub struct Wish {
@@ -49,6 +55,15 @@ pub struct Ledger<'a> {
     /// The statement at hand.
     pub span: Span,
     marks: u32,
+}
+
+/// That an amount is one of these many quarters.
+pub fn is_among(amount: &Amount, quarters: &[u32]) -> Constraint {
+    let equals = |quarters: &u32| {
+        let value = Amount::from(Ownership::fraction(*quarters, 4).ratio());
+        Constraint::All(vec![Constraint::at_most(amount, &value), Constraint::at_most(&value, amount)])
+    };
+    Constraint::Any(quarters.iter().map(equals).collect())
 }
 
 impl<'a> Ledger<'a> {
@@ -100,9 +115,11 @@ impl<'a> Ledger<'a> {
         }
     }
 
-    fn plus(&mut self, a: &Amount, b: &Amount) -> Amount {
+    /// An amount that is at most the sum of the two, and at most 1.
+    pub fn plus(&mut self, a: &Amount, b: &Amount) -> Amount {
         match (a, b) {
             (Amount::Zero, other) | (other, Amount::Zero) => other.clone(),
+            (Amount::One, _) | (_, Amount::One) => Amount::One,
             _ => {
                 let sum = self.unknown();
                 self.required.push((Constraint::AtMost(vec![sum.clone()], vec![a.clone(), b.clone()]), None));
@@ -213,6 +230,18 @@ impl<'a> Ledger<'a> {
             marks
         };
         zip((self.shapes, self), trees, None, &Ledger::plus, &marks)
+    }
+
+    /// One side of a shuffle. It keeps its own marks, and what it learns of inner pointers rests on `evidence`.
+    pub fn learning(&mut self, new: &Tree, old: &Tree, evidence: &Amount) -> Tree {
+        let marks = |this: &mut Self, [new, old]: [&Node; 2], holders: Option<[&Amount; 2]>| {
+            let mut learn = |mark: &Mark| match old.marks.iter().any(|own| own.number == mark.number) {
+                true => mark.clone(),
+                false => Mark { number: mark.number, evidence: this.least(&mark.evidence, evidence) },
+            };
+            if holders.is_some() { new.marks.iter().map(&mut learn).collect() } else { old.marks.clone() }
+        };
+        zip((self.shapes, self), [new, old], None, &|_, new, _| new.clone(), &marks)
     }
 
     /// What holds after either of two branches.

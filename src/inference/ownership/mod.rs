@@ -8,6 +8,7 @@ mod aliases;
 mod flow;
 mod ledger;
 mod liveness;
+mod presolve;
 mod solve;
 mod tree;
 

@@ -3,13 +3,16 @@
 //! The solutions form a convex set, so the reads that can each be positive can all be positive at once.
 
 use super::Failure;
-use super::ledger::{Ledger, Reason, Wish};
-use crate::logic::{Answer, Constraint, LinearSolver};
+use super::ledger::{Ledger, Priority, Reason, Wish};
+use super::presolve::{Fixed, verdict};
+use crate::logic::{Amount, Answer, Constraint, LinearSolver};
 use crate::syntax::Span;
 use itertools::Itertools;
 use num_rational::BigRational;
 use num_traits::Zero;
 use std::collections::BTreeMap;
+
+const LARGEST_ROUNDED: usize = 600;
 
 /// Statements whose demands on ownership cannot all be met, though any fewer can.
 pub type Conflict = Vec<(Span, Reason)>;
@@ -23,27 +26,32 @@ struct Part<'a> {
 }
 
 pub fn solve(ledger: &Ledger) -> Result<Vec<BigRational>, Failure> {
-    let mut values = vec![BigRational::zero(); ledger.unknowns as usize];
+    let fixed =
+        Fixed::new(ledger.unknowns, &ledger.required.iter().map(|(constraint, _)| constraint).collect_vec());
+    let mut values = fixed
+        .0
+        .iter()
+        .map(|amount| amount.as_ref().unwrap_or(&Amount::Zero).value(&|_| BigRational::zero()))
+        .collect_vec();
+    let required = ledger.required.iter().map(|(constraint, cause)| (fixed.simplify(constraint), *cause));
+    let required = required.filter(|(constraint, _)| verdict(constraint) != Some(true)).collect_vec();
+    let wishes =
+        ledger.wishes.iter().map(|wish| Wish { constraint: fixed.simplify(&wish.constraint), ..*wish });
+    let wishes = wishes.filter(|wish| verdict(&wish.constraint).is_none()).collect_vec();
     let mut solver = None;
-    for (unknown, part) in parts(ledger) {
-        if unknown.is_none() {
-            let broken =
-                part.required.iter().find(|(constraint, _)| !constraint.holds(&|_| BigRational::zero()));
-            broken.map_or(Ok(()), |(_, cause)| Err(Failure::Conflict(cause.iter().copied().collect())))?;
-            continue;
-        }
+    for part in parts(ledger.unknowns, &required, &wishes) {
         let solver = solver.get_or_insert_with(LinearSolver::default);
-        solver.clear();
-        for (index, value) in solve_part(solver, &part)? {
-            values[index as usize] = value;
+        match solve_part(solver, &part)? {
+            Some(solution) => solution.into_iter().for_each(|(index, value)| values[index as usize] = value),
+            None => return Err(Failure::Conflict(conflict(solver, &ledger.required)?)),
         }
     }
     Ok(values)
 }
 
-/// The constraints, grouped by the unknowns that they connect. Those without any come first.
-fn parts<'a>(ledger: &'a Ledger) -> BTreeMap<Option<u32>, Part<'a>> {
-    let mut parents: Vec<u32> = (0..ledger.unknowns).collect();
+/// The constraints, grouped by the unknowns that they connect.
+fn parts<'a>(unknowns: u32, required: &'a [Required], wishes: &'a [Wish]) -> impl Iterator<Item = Part<'a>> {
+    let mut parents: Vec<u32> = (0..unknowns).collect();
     let mut root = |constraint: &Constraint| {
         let mut first = None;
         constraint.each_unknown(&mut |mut index| {
@@ -55,31 +63,31 @@ fn parts<'a>(ledger: &'a Ledger) -> BTreeMap<Option<u32>, Part<'a>> {
         });
         first
     };
-    let constraints = ledger.required.iter().map(|(constraint, _)| constraint);
-    constraints
-        .chain(ledger.wishes.iter().map(|wish| &wish.constraint))
-        .for_each(|constraint| _ = root(constraint));
+    let constraints = required.iter().map(|(constraint, _)| constraint);
+    constraints.chain(wishes.iter().map(|wish| &wish.constraint)).for_each(|constraint| _ = root(constraint));
     let mut parts: BTreeMap<_, Part> = BTreeMap::new();
-    ledger
-        .required
-        .iter()
-        .for_each(|required| parts.entry(root(&required.0)).or_default().required.push(required));
-    ledger.wishes.iter().for_each(|wish| parts.entry(root(&wish.constraint)).or_default().wishes.push(wish));
-    parts
+    required.iter().for_each(|required| parts.entry(root(&required.0)).or_default().required.push(required));
+    wishes.iter().for_each(|wish| parts.entry(root(&wish.constraint)).or_default().wishes.push(wish));
+    parts.into_values()
 }
 
-fn solve_part(solver: &mut LinearSolver, part: &Part) -> Result<Vec<(u32, BigRational)>, Failure> {
+/// `None` if it has no solution.
+fn solve_part(solver: &mut LinearSolver, part: &Part) -> Result<Option<Vec<(u32, BigRational)>>, Failure> {
+    solver.clear();
     part.required.iter().for_each(|(constraint, _)| solver.require(constraint));
     if check(solver, &[])?.is_some() {
-        return Err(Failure::Conflict(conflict(solver, part)?));
+        return Ok(None);
     }
     let wishes = part.wishes.iter().sorted_by_key(|wish| wish.priority).chunk_by(|wish| wish.priority);
-    for (_, tier) in &wishes {
-        let tier: Vec<_> = tier.map(|wish| solver.optional(&wish.constraint)).collect();
-        grant(solver, &tier)?;
+    for (priority, tier) in &wishes {
+        // Round numbers are not worth a search through a large part.
+        if priority < Priority::Half || part.required.len() <= LARGEST_ROUNDED {
+            let tier: Vec<_> = tier.map(|wish| solver.optional(&wish.constraint)).collect();
+            grant(solver, &tier)?;
+        }
     }
     check(solver, &[])?;
-    solver.values().ok_or(Failure::GaveUp)
+    solver.values().map(Some).ok_or(Failure::GaveUp)
 }
 
 /// Adopts a maximal set of `wishes`, preferring the earlier ones.
@@ -109,10 +117,10 @@ fn check(solver: &mut LinearSolver, assumed: &[usize]) -> Result<Option<Vec<usiz
     }
 }
 
-fn conflict(solver: &mut LinearSolver, part: &Part) -> Result<Conflict, Failure> {
+fn conflict(solver: &mut LinearSolver, required: &[Required]) -> Result<Conflict, Failure> {
     solver.clear();
     let mut by_cause: BTreeMap<_, Vec<Constraint>> = BTreeMap::new();
-    for (constraint, cause) in &part.required {
+    for (constraint, cause) in required {
         match cause {
             Some(cause) => by_cause.entry(*cause).or_default().push(constraint.clone()),
             None => solver.require(constraint),

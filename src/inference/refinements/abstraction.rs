@@ -4,7 +4,7 @@
 
 use super::region::{Region, Template};
 use super::system::parameter;
-use crate::inference::annotations::Parameter;
+use crate::inference::annotations::{Parameter, Unknown, UnknownKind};
 use crate::logic::{Atom, Formula, Integer, Kind, Term, Var};
 use itertools::Itertools;
 use std::sync::Arc;
@@ -15,6 +15,8 @@ const MOST_CASES: usize = 60;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Effort {
+    /// Like the next, but nothing is said of the contents of arrays and recursive structures.
+    Shallow,
     /// Cases for null and for index ranges.
     Plain,
     /// Also for the program's conditions.
@@ -35,6 +37,8 @@ struct Case {
 pub struct Abstraction {
     templates: Vec<Template>,
     cases: Vec<Case>,
+    /// What does not mention a parameter from here on is known elsewhere, and left out.
+    first_own: usize,
 }
 
 /// What the program suggests for one predicate.
@@ -50,28 +54,19 @@ fn trichotomy(difference: &Term) -> [Formula; 3] {
 }
 
 impl Abstraction {
-    pub fn new(parameters: &[Parameter], hints: &Hints, effort: Effort) -> Abstraction {
-        let values: Vec<_> = parameters.iter().positions(|parameter| !parameter.is_flag).collect();
-        let not_null = |flags: &[usize]| {
-            Formula::all(flags.iter().sorted().map(|flag| !Formula::zero(parameter(*flag))))
-        };
-        let mut guards = vec![Formula::top()];
-        for (flag, own) in parameters.iter().enumerate().filter(|(_, own)| own.is_flag) {
-            guards.extend([
-                not_null(&[&own.beneath[..], &[flag]].concat()),
-                not_null(&own.beneath).and(&Formula::zero(parameter(flag))),
-            ]);
-        }
+    pub fn new(unknown: &Unknown, hints: &Hints, effort: Effort) -> Abstraction {
+        let parameters = &unknown.parameters;
+        let (flags, values): (Vec<_>, Vec<_>) =
+            (0..parameters.len()).partition(|position| parameters[*position].is_flag);
+        let has_own = values.last() >= Some(&unknown.first_own) || unknown.kind == UnknownKind::Contents;
+        let first_own = if has_own && effort < Effort::Thorough { unknown.first_own } else { 0 };
+        let null = |flag: usize| Formula::zero(parameter(flag));
+        let not_null = |flags: &[usize]| Formula::all(flags.iter().sorted().map(|flag| !null(*flag)));
         let required: Vec<_> = values.iter().map(|value| &parameters[*value].beneath).unique().collect();
+        let mut guards = vec![Formula::top()];
+        guards.extend(required.iter().map(|flags| not_null(flags)));
         guards.extend(required.iter().tuple_combinations().map(|(a, b)| not_null(&[&a[..], b].concat())));
         guards.push(not_null(&required.iter().flat_map(|flags| flags.iter().copied()).collect_vec()));
-        let flags: Vec<_> = parameters.iter().positions(|own| own.is_flag).collect();
-        if effort > Effort::Plain {
-            let null = |flag: &usize| Formula::zero(parameter(*flag));
-            guards.extend(
-                flags.iter().permutations(2).take(12).map(|pair| not_null(&[*pair[0]]).and(&null(pair[1]))),
-            );
-        }
         for condition in conditions(parameters, &values, hints, effort) {
             let flags = condition
                 .vars()
@@ -79,26 +74,33 @@ impl Abstraction {
                 .flat_map(|var| parameters[var.as_free().index()].beneath.clone());
             guards.push(not_null(&flags.collect_vec()).and(&condition));
         }
+        // Short of the most effort, all that is asked of these cases is whether they occur.
+        let detailed = if effort == Effort::Thorough { usize::MAX } else { guards.iter().unique().count() };
+        for flag in flags.iter().copied().filter(|flag| *flag >= unknown.first_own || effort > Effort::Plain)
+        {
+            let above = &parameters[flag].beneath;
+            guards.extend([not_null(&[&above[..], &[flag]].concat()), not_null(above).and(&null(flag))]);
+        }
+        if effort > Effort::Plain {
+            guards.extend(
+                flags.iter().permutations(2).take(12).map(|pair| not_null(&[*pair[0]]).and(&null(*pair[1]))),
+            );
+        }
         let guards: Vec<_> = guards.into_iter().unique().take(MOST_CASES).collect();
         let case = |(index, guard): (usize, &Formula)| {
             let implies =
                 |other: &Formula| other.conjuncts().iter().all(|part| guard.conjuncts().contains(part));
-            let visible = values
-                .iter()
-                .copied()
-                .filter(|value| implies(&not_null(&parameters[*value].beneath)))
-                .collect();
-            Case {
-                guard: guard.clone(),
-                visible,
-                wider: guards[..index].iter().positions(implies).collect(),
-                region: None,
-            }
+            let is_visible =
+                |value: &usize| index < detailed && implies(&not_null(&parameters[*value].beneath));
+            let (visible, wider) = (
+                values.iter().copied().filter(is_visible).collect(),
+                guards[..index].iter().positions(implies).collect(),
+            );
+            Case { guard: guard.clone(), visible, wider, region: None }
         };
-        Abstraction {
-            templates: templates(&values, hints, effort),
-            cases: guards.iter().enumerate().map(case).collect(),
-        }
+        let mut templates = templates(&values, hints, effort);
+        templates.retain(|template| template.summands.iter().any(|(position, _)| *position >= first_own));
+        Abstraction { templates, cases: guards.iter().enumerate().map(case).collect(), first_own }
     }
 
     /// `is_forced` says that a clause demands the point, and not that a run reached it.
@@ -124,7 +126,8 @@ impl Abstraction {
         self.cases.clear();
     }
 
-    pub fn lemmas(&self) -> Vec<Formula> {
+    /// With `is_coarse`, only the weakest form of each bound.
+    pub fn lemmas(&self, is_coarse: bool) -> Vec<Formula> {
         let mut lemmas = Vec::new();
         for case in &self.cases {
             let Some(wider) =
@@ -135,7 +138,7 @@ impl Abstraction {
             match &case.region {
                 Some(region) => {
                     let informative = region
-                        .formulas(&self.templates, &wider)
+                        .formulas(&self.templates, &wider, self.first_own, is_coarse)
                         .into_iter()
                         .filter(|formula| !case.guard.conjuncts().contains(formula));
                     lemmas.extend(informative.map(|formula| unless(&case.guard, formula)));
@@ -232,7 +235,7 @@ fn templates(values: &[usize], hints: &Hints, effort: Effort) -> Vec<Template> {
     for (a, b) in paired.iter().tuple_combinations() {
         add(
             vec![(*a, 1), (*b, -1)],
-            if effort == Effort::Plain { &few } else { &many },
+            if effort <= Effort::Plain { &few } else { &many },
             hints.has_remainder && effort > Effort::Plain,
         );
         if effort > Effort::Plain {

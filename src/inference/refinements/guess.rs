@@ -2,8 +2,8 @@
 
 use super::abstraction::{Abstraction, Effort, Hints};
 use super::conditions::Conditions;
-use super::{Clause, Goal, Lemmas, System};
-use crate::inference::annotations::{Solution, instantiate};
+use super::{Clause, Extent, Goal, Lemmas, System};
+use crate::inference::annotations::{Solution, UnknownKind, instantiate};
 use crate::logic::{Answer, Formula, Integer, Label, Predicate, Solver, Stop};
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
@@ -31,7 +31,7 @@ struct Search {
     deadline: Instant,
 }
 
-/// Above the least effort it gives up as soon as a check fails, since weaker lemmas cannot mend that.
+/// At any effort but [`Effort::Plain`] it gives up as soon as a check fails, since weaker lemmas cannot mend that.
 pub fn guess(
     system: &System,
     observations: &[Observation],
@@ -77,8 +77,15 @@ impl Search {
                 constants: &conditions.constants[index],
                 has_remainder: conditions.has_remainder,
             };
-            used.contains(&Predicate(index as u32))
-                .then(|| Abstraction::new(&system.unknown_of(index).parameters, &hints, effort))
+            let unknown = system.unknown_of(index);
+            let is_wanted = match system.extent {
+                Extent::Summaries => unknown.kind == UnknownKind::Postcondition,
+                _ => {
+                    used.contains(&Predicate(index as u32))
+                        && (effort > Effort::Shallow || unknown.kind != UnknownKind::Contents)
+                }
+            };
+            is_wanted.then(|| Abstraction::new(unknown, &hints, effort))
         };
         let mut abstractions: Vec<_> = (0..system.predicates.len()).map(abstraction).collect();
         for Observation { unknown, string, values } in observations {
@@ -89,7 +96,9 @@ impl Search {
         }
         let formulas = abstractions
             .iter()
-            .map(|abstraction| Formula::all(abstraction.iter().flat_map(Abstraction::lemmas)))
+            .map(|abstraction| {
+                Formula::all(abstraction.iter().flat_map(|abstraction| abstraction.lemmas(false)))
+            })
             .collect();
         Search {
             solver: Solver::new(patience / 4),
@@ -113,26 +122,35 @@ impl Search {
         let (body, index) = (self.body(clause), head.predicate.0 as usize);
         let abstraction = self.abstractions[index].as_mut().filter(|_| !body.is_bottom());
         let Some(abstraction) = abstraction else { return Some(false) };
-        let mut changed = false;
+        let (mut changed, mut is_coarse) = (false, false);
         self.solver.push();
         self.solver.assert(&body);
         loop {
             (Instant::now() < self.deadline && !Stop::is_due_here()).then_some(())?;
-            let denial = !instantiate(&self.formulas[index], head);
-            match if denial.is_bottom() {
+            // Z3 likes points just outside a bound. Asking for one far outside drops the bound in one go.
+            let claim =
+                if is_coarse { Formula::all(abstraction.lemmas(true)) } else { self.formulas[index].clone() };
+            let denial = !instantiate(&claim, head);
+            let answer = if denial.is_bottom() {
                 (Answer::Unsatisfiable, Vec::new())
             } else {
                 self.solver.solve([&denial], &head.arguments)
-            } {
-                (Answer::Unsatisfiable, _) => break,
+            };
+            match answer {
+                (Answer::Unsatisfiable, _) if claim == self.formulas[index] => break,
+                (Answer::Unsatisfiable, _) => {
+                    is_coarse = false;
+                    continue;
+                }
                 (Answer::Satisfiable, point) => abstraction.add(&point, true),
                 (Answer::Unknown, _) => abstraction.give_up(),
             }
-            let weaker = Formula::all(abstraction.lemmas());
+            let weaker = Formula::all(abstraction.lemmas(false));
             // Z3 and the evaluator may differ on a division by zero, and then the point changes nothing.
             if std::mem::replace(&mut self.formulas[index], weaker) == self.formulas[index] {
                 abstraction.give_up();
             }
+            is_coarse |= !changed;
             changed = true;
         }
         self.solver.pop(1);

@@ -14,7 +14,7 @@ pub use external::External;
 pub use guess::{Guess, Observation, guess};
 pub use horn::{horn_problem, with_lemmas};
 pub use select::select;
-pub use system::{Clause, Goal, System, open_parts};
+pub use system::{Clause, Extent, Goal, LONG, System, open_parts};
 
 use crate::logic::Formula;
 

@@ -1,7 +1,7 @@
 //! What some points have in common: affine equalities, bounds on linear terms, and congruences.
 
 use super::system::parameter;
-use crate::logic::{Formula, Integer, Term};
+use crate::logic::{Atom, Formula, Integer, Term, Var};
 use num_integer::Integer as _;
 use std::sync::Arc;
 
@@ -48,6 +48,10 @@ impl Template {
             .fold(Term::from(0), |sum, (position, k)| &sum + &parameter(*position).scaled(&(*k).into()))
     }
 
+    fn weakest(&self, lowest: i128) -> i128 {
+        self.thresholds.last().map_or(lowest, |last| lowest.min(*last))
+    }
+
     fn threshold(&self, value: i128) -> Option<i128> {
         self.thresholds.iter().copied().find(|threshold| *threshold <= value)
     }
@@ -82,7 +86,7 @@ impl Region {
 
     /// Weakens everything that `point` contradicts. `is_forced` says that a clause demands it, not a run.
     pub fn add(&mut self, point: &[i64], templates: &[Template], is_forced: bool) {
-        let residue = |term: &Term| term.eval(&|var: crate::logic::Var| point[var.as_free().index()].into());
+        let residue = |term: &Term| term.eval(&|var: Var| point[var.as_free().index()].into());
         // The equalities are in echelon form, each led by its last parameter, and eliminating by the first keeps that.
         if let Some(position) = self.equalities.iter().position(|equality| !residue(equality).is_zero()) {
             let pivot = self.equalities.remove(position);
@@ -114,10 +118,19 @@ impl Region {
     }
 
     /// What holds of the points, less the bounds that follow at a glance from the rest or from `wider`.
-    pub fn formulas(&self, templates: &[Template], wider: &[&Region]) -> Vec<Formula> {
+    pub fn formulas(
+        &self,
+        templates: &[Template],
+        wider: &[&Region],
+        first_own: usize,
+        is_coarse: bool,
+    ) -> Vec<Formula> {
+        let is_own = |equality: &&Term| {
+            equality.summands().last().is_some_and(|(last, _)| *last >= Atom::Var(Var::parameter(first_own)))
+        };
         let is_new = |equality: &&Term| wider.iter().all(|wider| !wider.equalities.contains(equality));
         let mut formulas: Vec<_> =
-            self.equalities.iter().filter(is_new).cloned().map(Formula::zero).collect();
+            self.equalities.iter().filter(is_own).filter(is_new).cloned().map(Formula::zero).collect();
         let alone = |summand: &(usize, i64)| {
             let bound = self.bounds.iter().find(|bound| templates[bound.template].summands == [*summand])?;
             if bound.step == 0 { Some(bound.first) } else { bound.lowest }
@@ -140,6 +153,7 @@ impl Region {
                 bound
                     .lowest
                     .filter(is_new)
+                    .map(|lowest| if is_coarse { template.weakest(lowest) } else { lowest })
                     .map(|lowest| Formula::at_most(&constant(lowest), &template.term())),
             );
             if template.has_congruence && (2..=LARGEST_MODULUS).contains(&bound.step) {

@@ -1,10 +1,10 @@
 //! The kernel's obligations as Horn clauses, with a copy of each function for each of its call strings.
 
 use crate::checker::{Obligation, Premise};
-use crate::inference::annotations::Unknown;
+use crate::inference::annotations::{Unknown, UnknownKind};
 use crate::inference::ownership::is_declared;
 use crate::logic::{
-    Application, FactIndex, Facts, Formula, Kind, Label, Predicate, Prover, Substitution, Term, Var, Verdict,
+    Application, FactIndex, Formula, Kind, Label, Predicate, Prover, Substitution, Term, Var, Verdict,
 };
 use crate::syntax::Span;
 use crate::syntax::core::{Action, FunctionId, Program, Value};
@@ -15,6 +15,9 @@ use std::collections::BTreeSet;
 
 /// A depth that would need more clauses than this is not tried.
 const MOST_CLAUSES: usize = 50_000;
+/// A path with more facts than this is long.
+pub const LONG: usize = 48;
+const NEARBY: usize = 16;
 
 /// `body ⇒ goal`. Unknowns occur in the body only positively.
 #[derive(Clone, Debug)]
@@ -33,8 +36,19 @@ pub enum Goal {
     Check(Formula),
 }
 
+/// Which clauses a system has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extent {
+    Whole,
+    /// Each clause but a function's last check has only the facts nearest to its goal.
+    Nearby,
+    /// Only those that define postconditions, which must then hold without any precondition.
+    Summaries,
+}
+
 pub struct System {
     pub depth: usize,
+    pub extent: Extent,
     pub unknowns: Vec<Unknown>,
     /// Its own predicates: an unknown, and a call string of the unknown's function.
     pub predicates: Vec<(Predicate, Vec<Label>)>,
@@ -48,8 +62,10 @@ pub fn open_parts(obligation: &Obligation, prover: &mut Prover) -> Vec<Obligatio
     let (heads, checks): (Vec<_>, Vec<_>) =
         obligation.goal.conjuncts().iter().cloned().partition(|part| head_of(part).is_some());
     let heads = heads.into_iter().filter(|head| !obligation.hypothesis.conjuncts().contains(head));
-    let mut holds =
-        |goal: &Formula| prover.prove(&obligation.facts, &obligation.hypothesis, goal) == Verdict::Valid;
+    let mut holds = |goal: &Formula| match goal.has_unknown() {
+        true => prover.prove(&obligation.facts, &obligation.hypothesis, goal) == Verdict::Valid,
+        false => prover.follows_readily(&obligation.facts, &obligation.hypothesis, goal),
+    };
     let check = Some(Formula::all(checks)).filter(|check| !check.is_top() && !holds(check));
     heads.chain(check).map(|goal| Obligation { goal, ..obligation.clone() }).collect()
 }
@@ -114,6 +130,7 @@ impl System {
         unknowns: &[Unknown],
         obligations: &[Obligation],
         depth: usize,
+        extent: Extent,
     ) -> Option<System> {
         let strings = call_strings(program, depth)?;
         let copies = |function: FunctionId| &strings[function.0 as usize];
@@ -128,6 +145,7 @@ impl System {
         let numbers = predicates.iter().cloned().zip((0..).map(Predicate)).collect();
         let mut system = System {
             depth,
+            extent,
             unknowns: unknowns.to_vec(),
             predicates,
             clauses: Vec::new(),
@@ -135,14 +153,28 @@ impl System {
             numbers,
         };
         let (mut index, mut clauses) = (FactIndex::default(), Vec::new());
-        for obligation in obligations {
-            let body =
-                relevant_facts(&mut index, &obligation.facts, &obligation.hypothesis, &obligation.goal);
+        let defines = |obligation: &Obligation| {
+            head_of(&obligation.goal).map(|(_, head)| unknowns[head.predicate.0 as usize].kind)
+        };
+        let last_checks: FxHashMap<_, _> = obligations
+            .iter()
+            .enumerate()
+            .filter(|(_, one)| defines(one).is_none())
+            .map(|(position, one)| (one.function, position))
+            .collect();
+        for (position, obligation) in obligations.iter().enumerate() {
+            let reach = match extent {
+                Extent::Summaries if defines(obligation) != Some(UnknownKind::Postcondition) => continue,
+                Extent::Nearby if last_checks.get(&obligation.function) != Some(&position) => NEARBY,
+                _ => usize::MAX,
+            };
+            let body = relevant_facts(&mut index, obligation, reach);
             for string in copies(obligation.function) {
                 clauses.extend(system.specialise(obligation, &body, string));
             }
         }
-        system.clauses = needed(clauses, system.predicates.len());
+        system.clauses =
+            if extent == Extent::Summaries { clauses } else { needed(clauses, system.predicates.len()) };
         Some(system)
     }
 
@@ -201,7 +233,7 @@ impl System {
         let assemble = |(cases, unknown): (Vec<(Formula, &Formula)>, &Unknown)| {
             // A precondition also rules out every other context, so the function's other predicates may ignore them.
             match cases.iter().map(|(_, formula)| *formula).all_equal_value() {
-                _ if unknown.is_precondition => {
+                _ if unknown.kind == UnknownKind::Precondition => {
                     Formula::any(cases.iter().map(|(context, formula)| context.and(formula)))
                 }
                 Ok(uniform) => uniform.clone(),
@@ -212,27 +244,18 @@ impl System {
     }
 }
 
-/// The hypothesis, and the facts that bear on the goal. In a long function, that leaves out most.
-fn relevant_facts(
-    index: &mut FactIndex,
-    facts: &Facts,
-    hypothesis: &Formula,
-    goal: &Formula,
-) -> Vec<Formula> {
-    const RECENT: usize = 24;
+/// The hypothesis, and up to `reach` facts that bear on the goal. In a long function, that leaves out most.
+fn relevant_facts(index: &mut FactIndex, obligation: &Obligation, reach: usize) -> Vec<Formula> {
+    let Obligation { facts, hypothesis, goal, .. } = obligation;
     index.follow(facts);
     let mut vars = hypothesis.vars();
     vars.extend(goal.vars());
     // The first fact is the precondition. With the latest ones it decides whether this point is reached at all.
-    let near = || {
-        facts
-            .iter()
-            .take(if goal.has_unknown() && facts.len() > RECENT { 0 } else { RECENT })
-            .chain(index.first())
-    };
-    vars.extend(near().flat_map(Formula::vars));
+    let is_short = facts.len() <= LONG || !goal.has_unknown() && reach == usize::MAX;
+    let near = || facts.iter().take(if is_short { LONG } else { 0 }).chain(index.first());
     let closed = near().filter(|fact| fact.vars().is_empty());
-    index.connected(&vars, usize::MAX).into_iter().chain(closed).chain([hypothesis]).cloned().collect()
+    vars.extend(near().flat_map(Formula::vars));
+    index.connected(&vars, reach).into_iter().chain(closed).chain([hypothesis]).cloned().collect()
 }
 
 /// Drops the clauses for predicates on which no check depends. Those can be true.

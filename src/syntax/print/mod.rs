@@ -90,7 +90,8 @@ impl Printer {
                 };
             }
         }
-        self
+        // Erasing an `@same` can leave a `let` with nothing after it.
+        self.put(if matches!(items.last(), Some(Item { kind: ItemKind::Let(..), .. })) { " ()" } else { "" })
     }
 
     fn item(&mut self, item: &Item) -> &mut Printer {
