@@ -38,8 +38,11 @@ impl Corruption {
         }
         for (id, signature) in program.function_ids().zip(&mut derivation.signatures) {
             let function = program.function(id);
-            let is_main = id == program.main();
-            if is_main && self.choices.one_in(48) || !is_main && self.line.contains(&function.header.start) {
+            if id == program.main() {
+                if self.choices.one_in(64) {
+                    return self.frame(&mut signature.input);
+                }
+            } else if self.line.contains(&function.header.start) {
                 if self.choices.one_in(4) {
                     signature.output = signature.output.substitute(&names_in_the_body(&signature.input));
                     return;

@@ -238,9 +238,9 @@ impl Generator<'_> {
                 bounds.extend(seen.is_empty().then(|| Value::from(self.choices.between(0, 9))));
                 let Some(bound) = self.choices.recent(bounds) else { return false };
                 *least = bound
-                    + i64::from(self.slips(Slip::Bound) || self.slips(Slip::Order))
+                    + i64::from(self.slips(Slip::Bound) || self.choices.one_in(2) && self.slips(Slip::Order))
                     + -i64::from(self.choices.one_in(4));
-                if self.slips(Slip::Order) {
+                if *order != Order::Rising && self.slips(Slip::Order) {
                     *order = if *order == Order::List { Order::Sorted } else { Order::Rising };
                     self.define(*order);
                 }

@@ -153,6 +153,9 @@ impl Generator<'_> {
     /// Writes the body, completes the signature, and gives its text.
     fn body(&mut self, function: &mut Function, ghosts: &[Symbol]) -> Option<String> {
         let names = function.inputs.iter().map(|input| self.declare(input.clone())).collect_vec();
+        self.scope
+            .borrowed
+            .extend(function.inputs.iter().filter_map(|input| Some(input.as_pointer()?.address)));
         self.receive(ghosts, function.requires);
         let mut facts = Vec::from_iter(function.requires.map(|fact| self.scope.fact(fact)));
         if let Some(Context { symbol, cases }) = self.scope.context.clone() {

@@ -90,6 +90,8 @@ struct Scope {
     names: Vec<Name>,
     facts: Facts,
     context: Option<Context>,
+    /// The addresses in the parameters, of which a caller may own the rest.
+    borrowed: Vec<Symbol>,
 }
 
 struct Generator<'c> {

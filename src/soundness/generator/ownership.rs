@@ -68,7 +68,7 @@ impl Generator<'_> {
         let is_owner =
             |part: &Model| part.as_pointer().is_some_and(|it| it.address == pointer.address && it.owns());
         let owners = self.scope.variables.iter().filter(|variable| variable.model.any(&is_owner)).count();
-        owners > usize::from(pointer.owns())
+        owners > usize::from(pointer.owns()) || self.scope.borrowed.contains(&pointer.address)
     }
 
     /// A claim to more shows only if another has the rest, so that is where it is mostly made.

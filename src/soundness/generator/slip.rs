@@ -74,7 +74,7 @@ impl Slip {
             Slip::Length => &[Value],
             Slip::NotNull => &[Copy, Write, Alias, Function],
             Slip::Same => &[Alias],
-            Slip::Order => &[Value, Copy, Ascription, Function, List],
+            Slip::Order => &[Copy, Ascription, Ascription, Function, Function, List],
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::facts::Value;
 use super::model::{Leaf, Model, Nullness, Order, Pointer, Target};
 use super::statement::Statement;
-use super::{Generator, text};
+use super::{Generator, Slip, text};
 
 /// Source text, and the type of its value.
 pub type Expression = (String, Model);
@@ -25,8 +25,9 @@ impl Generator<'_> {
             (style.arrays, Statement::Array),
             (style.lists, Statement::List),
         ];
+        let favoured = if self.slip == Some(Slip::Order) { Some(Statement::List) } else { self.occasion };
         let extensions =
-            kinds.map(|(on, user)| usize::from(on) * if self.occasion == Some(user) { 12 } else { 3 });
+            kinds.map(|(on, user)| usize::from(on) * if favoured == Some(user) { 12 } else { 3 });
         let target = match self
             .choices
             .weighted(&[&[6 * inner, 4 * nested, 3 * inner][..], &extensions].concat())
