@@ -144,7 +144,7 @@ impl Comparison<'_, '_> {
         found: (Ownership, &[Type]),
         needed: (Ownership, &[Type]),
     ) -> Checked {
-        unsound!(MaybeNullIsNull => let beneath = beneath.as_if_null());
+        unsound!(MaybeNullIsNull => let beneath = beneath.taken_for_null());
         self.owns(&beneath, found.0, &needed.0)?;
         self.sums(beneath, found.1, needed.1)
     }

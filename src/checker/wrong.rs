@@ -31,7 +31,7 @@ pub fn reversed(sigma: &Instantiation) -> Instantiation {
 }
 
 impl Position {
-    pub fn as_if_null(self) -> Position {
+    pub fn taken_for_null(self) -> Position {
         Position { under_null: self.under_null || !self.hypothesis.is_top(), ..self }
     }
 }

@@ -29,7 +29,7 @@ pub fn variants_report(trials: &[Trial]) -> Report {
         .field("cases", trials.iter().map(|trial| trial.cases).sum::<u64>())
         .field("variants", serde_json::json!(trials))
         .summary(format!(
-            "of the benchmark: {} of {} variants found; median {median:.2} s, slowest {slowest:.2} s; median {size} lines",
+            "escaped the fuzzer: {} of {} variants found; median {median:.2} s, slowest {slowest:.2} s; median {size} lines",
             lines.len(),
             trials.len()
         ))

@@ -1,7 +1,7 @@
 //! Branches and their joins.
 
-use super::describe::Sketch;
 use super::model::{Model, Nullness};
+use super::sketch::Sketch;
 use super::{DEEPEST, Generator, Scope, Slip};
 
 /// The scope at the end of an arm, and what else the arm gave.

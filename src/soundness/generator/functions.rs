@@ -2,10 +2,10 @@
 
 use super::calls::Instantiation;
 use super::control::Arm;
-use super::describe::{Anchor, Sketch};
 use super::facts::{Symbol, Value};
 use super::model::{Model, Step};
 use super::places::Place;
+use super::sketch::{Anchor, Sketch};
 use super::{Context, Generator, Scope, Slip, text};
 use itertools::Itertools;
 

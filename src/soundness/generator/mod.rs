@@ -16,6 +16,7 @@ mod lists;
 mod model;
 mod ownership;
 mod places;
+mod sketch;
 mod slip;
 mod statement;
 mod text;
