@@ -8,9 +8,9 @@ use itertools::Itertools;
 const RETRIES: usize = 5;
 
 /// A corruption picks one of these first, and then a line that has it, so that rare rules get their share.
-const LANDMARKS: [&str; 16] = [
-    "", "let ", " = p", " = l", " = a", " = *", "mkref", ":=", "alias(", "@same", " then", " then", "=>",
-    " = f", "->", "type ",
+const LANDMARKS: [&str; 17] = [
+    "", "let ", " = p", " = l", "](", " = a", " = *", "mkref", ":=", "alias(", "@same", " then", " then",
+    "=>", " = f", "->", "type ",
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

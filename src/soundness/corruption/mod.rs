@@ -22,12 +22,21 @@ pub struct Corruption {
     identities: Vec<Var>,
     /// How many more nodes of the line to pass over.
     skipped: Option<usize>,
+    /// Whether to leave T-Sub alone. Slips and edits reach its choices, and nothing else reaches a split's.
+    spares_annotations: bool,
 }
 
 impl Corruption {
     pub fn new(source: &Source, line: usize, seed: u64) -> Corruption {
         let (Span { start, end }, choices) = (source.line_span(line), Choices::seeded(seed, 0));
-        Corruption { line: start..end + 1, choices, vars: Vec::new(), identities: Vec::new(), skipped: None }
+        Corruption {
+            line: start..end + 1,
+            choices,
+            vars: Vec::new(),
+            identities: Vec::new(),
+            skipped: None,
+            spares_annotations: !seed.is_multiple_of(4),
+        }
     }
 
     pub fn corrupt(&mut self, program: &Program, derivation: &mut Derivation) {
@@ -74,7 +83,11 @@ impl Corruption {
             matches!(&node.rule, Rule::If { join: Some(join), .. } if self.line.contains(&join.span.start));
         joins_here
             || self.line.contains(&node.span.start)
-                && !matches!(node.rule, Rule::LetInt | Rule::Primitive | Rule::Seq(_))
+                && match node.rule {
+                    Rule::LetInt | Rule::Primitive | Rule::Seq(_) => false,
+                    Rule::Sub(_) => !self.spares_annotations,
+                    _ => true,
+                }
     }
 
     fn count(&self, proof: &mut Proof) -> usize {
@@ -161,8 +174,11 @@ impl Corruption {
         let Split { kept, given } = split;
         let (one, other) = if self.choices.one_in(2) { (kept, given) } else { (given, kept) };
         let owns_nothing = |ty: &Type| ty.as_pointer().is_some_and(|pointer| pointer.target.is_top());
-        match self.choices.below(6) {
+        match self.choices.below(8) {
             0 => *one = other.clone(),
+            3 | 4 if !one.is_top() && !matches!(one, Type::Int(_)) => {
+                *one = one.convert(&Instantiation::default(), &|share| share.plus(share).capped())
+            }
             1 | 2 if owns_nothing(one) => *one = unowned(other),
             1 | 2 if owns_nothing(other) => *other = unowned(one),
             _ => self.type_(one),

@@ -42,7 +42,7 @@ impl Corruption {
         };
         match (self.choices.below(10), &mut pointer.target) {
             (0, _) => self.formula(&mut pointer.measure.formula, Some(Var::NU)),
-            (1, _) => pointer.identity = self.choices.recent(self.identities.iter().copied()),
+            (1 | 2, _) => pointer.identity = self.choices.recent(self.identities.iter().copied()),
             (_, Target::Folded(instances)) => {
                 if self.choices.one_in(6) {
                     instances.extend(instances.first().cloned());
@@ -50,7 +50,7 @@ impl Corruption {
                     self.choices.pick(instances).into_iter().for_each(|instance| self.instance(instance));
                 }
             }
-            (2..6, Target::Cell(share, _) | Target::Array(share, _)) => self.ownership(share),
+            (3..6, Target::Cell(share, _) | Target::Array(share, _)) => self.ownership(share),
             (_, Target::Cell(_, contents)) => self.type_(contents),
             (_, Target::Array(_, elements)) => self.formula(elements, Some(Var::NU)),
         }
