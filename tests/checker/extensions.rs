@@ -1,0 +1,183 @@
+//! Tuples, null, recursive types, arrays and proved aliases, through annotated programs.
+
+use super::{pair, pair_with};
+use consort::unstable::checker::Premise::*;
+
+const SORTED: &str = "type Sorted(lo) = (x: {v: int | v >= lo}, Sorted(x)) ref 1";
+
+#[test]
+fn tuples() {
+    pair("T-Call", Refinement, "f(t: (lo: int, hi: {v: int | v > lo})) { 0 } let x = _ in f((x, x + «1¦0»))");
+    pair(
+        "T-Assert",
+        Assertion,
+        "f(p: (a: int, b: int | a < b) ref 1) { let (x, y) = *p in assert(«x < y¦y < x») } 0",
+    );
+    pair("T-Sub", Refinement, "let (a, b): (lo: int, {v: int | v > lo}) = (1, «2¦1») in a");
+    pair("T-Tuple", Ownership, "let p = mkref 0 in let t: (int ref 1/2, int ref «1/2¦1») = (p, p) in 0");
+    pair(
+        "T-Unpack",
+        Ownership,
+        "f(t: (int ref 1/2, int)) => (t: (int ref 0, int)) { let (p, n): (int ref «1/2¦1», int) = t in 0 } 0",
+    );
+}
+
+#[test]
+fn one_cell_twice_in_a_tuple() {
+    let start = "let p = mkref 0 in let t = (p, p) in alias(t.0 = t.1)";
+    pair("T-Alias", Ownership, &format!("{start} => (t: (int ref 1/2, int ref «1/2¦1»))"));
+}
+
+#[test]
+fn null_has_any_type_and_proves_nothing() {
+    pair("T-Call", Refinement, "f(p: {v: int | false} ref 1) { 0 } f(«null¦mkref 0»)");
+    pair(
+        "T-Assert",
+        Assertion,
+        "f(p: {v: int | false} ref 1) { ifnull p then assert(«true¦false») else fail } f(null)",
+    );
+    pair("T-Call", Refinement, "f(p: {q: int ref 1 | q != null}) { 0 } f(«mkref 0¦null»)");
+    pair("T-Sub", Refinement, "type T = {p: (int, T) ref 1 | «true¦p != null»} let t: T = null in 0");
+}
+
+#[test]
+fn only_the_constant_null_gains_ownership() {
+    pair(
+        "T-Call",
+        Ownership,
+        "g(p: int ref 1) { 0 } f(p: int ref 0) { ifnull p then «g(p) else 0¦0 else g(p)» } 0",
+    );
+}
+
+#[test]
+fn check_null() {
+    pair_with(true, "T-Deref", NotNull, "f(p: int ref 1) { ifnull p then «0 else *p¦*p else 0» } 0");
+    pair_with(true, "T-Assign", NotNull, "let p = «mkref 0¦null» in p := 1");
+    pair_with(
+        true,
+        "T-AliasPtr",
+        NotNull,
+        "let b = «mkref mkref 0¦null» in let c = mkref 0 in alias(c = *b)",
+    );
+}
+
+#[test]
+fn s_rec_looks_past_the_head() {
+    pair(
+        "T-Call",
+        Refinement,
+        &format!("{SORTED} f(l: Sorted(0)) {{ 0 }} f(mkref (1, mkref (2, mkref («3¦1», null))))"),
+    );
+    pair("T-Exit", Refinement, &format!("{SORTED} f(l: Sorted(5)) => (l: Sorted(«4¦6»)) {{ 0 }} 0"));
+    let above = "type Above(lo) = ({v: int | v >= lo}, Above(lo)) ref 1";
+    pair(
+        "T-Exit",
+        Refinement,
+        &format!("{SORTED} {above} f(l: Above(0)) => (l: «Above(-1)¦Sorted(0)») {{ 0 }} 0"),
+    );
+    pair(
+        "T-Exit",
+        Ownership,
+        &format!("{SORTED} f(l: (int, Sorted[«1¦1/2»](0)) ref 1) => (l: (int, Sorted(0)) ref 1) {{ 0 }} 0"),
+    );
+}
+
+#[test]
+fn a_type_can_count_its_cells() {
+    let list = "type List(n) = {p: (int, List(n - 1)) ref 1 | (p = null) = (n = 0)}";
+    pair("T-Call", Refinement, &format!("{list} f(l: List(2)) {{ 0 }} f(mkref (1, «mkref (2, null)¦null»))"));
+    pair(
+        "T-Exit",
+        Refinement,
+        &format!(
+            "{list} f(l: List(n), n: int, m: {{v: int | v «>= n && v <= n¦>= n»}}) => (l: List(m)) {{ 0 }} 0"
+        ),
+    );
+}
+
+#[test]
+fn unfolding_makes_no_ownership() {
+    let walk = "f(l: Sorted[«1¦1/2»](0)) => (l: Sorted[0](0)) { let (_, rest) = *l in rest := (0, null) } 0";
+    pair("T-Assign", Writable, &format!("{SORTED} {walk}"));
+    let twice =
+        "f(l: Sorted(0)) => (l: Sorted[0](0)) { let (_, a) = *l in let (_, b) = *l in «a¦b» := (0, null) } 0";
+    pair("T-Assign", Writable, &format!("{SORTED} {twice}"));
+}
+
+#[test]
+fn a_named_type_says_nothing_where_it_owns_nothing() {
+    let cells = "type Ones[r, s] = ({v: int | v = 1} ref s, Ones[r, s]) ref r";
+    let read = "f(l: Ones[1, «1/2¦0»]) => (l: Ones[0, 0]) { let (c, _) = *l in assert(*c = 1) } 0";
+    pair("T-Assert", Assertion, &format!("{cells} {read}"));
+}
+
+#[test]
+fn definitions_are_well_formed() {
+    pair("T-Prog", Definition, "type T = (int, T[«1¦1/2»]) ref 1 0");
+    pair("T-Prog", Definition, "type T[r, s] = (int ref «s¦1», T[r, s]) ref r 0");
+    pair("T-Prog", Unowned, "type T = («int¦{v: int | v = 0}» ref 0, T) ref 1 0");
+    pair("T-Prog", Range, "type T = (int, T) ref 1 f(l: T[«1¦2»]) { 0 } 0");
+}
+
+#[test]
+fn arrays() {
+    pair("T-MkArray", Length, "mkarray (_ : ~ >= «0¦-1»)");
+    for index in ["«2¦3»", "«0¦-1»"] {
+        pair("T-Index", InBounds, &format!("let a = mkarray 3 in a[{index}]"));
+        pair("T-Update", InBounds, &format!("let a = mkarray 3 in a[{index}] <- 1"));
+    }
+    pair("T-Update", Writable, "let a = mkarray 3 in let b: int array «0¦1/2» = a in a[0] <- 1");
+    pair("T-Assert", Assertion, "let a = mkarray 3 in a[1] <- 7; assert(a[0] = 0 && a[1] = «7¦0»)");
+    pair("T-Assert", Assertion, "f(a: {b: int array «1/2¦0» | b.length > 0}) { assert(a[0] = a[0]) } 0");
+    pair("T-Assert", Assertion, "assert((mkarray 3).length = «3¦4»)");
+}
+
+#[test]
+fn s_array() {
+    pair("T-Call", Elements, "f(a: {v: int | v = i} array(i) 1) { 0 } f(mkarray «1¦2»)");
+    pair(
+        "T-Call",
+        Ownership,
+        "f(a: int array «1/2¦1») { 0 } let a = mkarray 1 in let b: int array 1/2 = a in f(a)",
+    );
+    pair("T-Prog", Unowned, "f(a: {v: int | v = 0} array «1¦0») { 0 } 0");
+}
+
+#[test]
+fn an_empty_array_proves_nothing() {
+    pair(
+        "T-Assert",
+        Assertion,
+        "f(a: {v: int | false} array 1) { assert(«a.length >= 0¦false») } f(mkarray 0)",
+    );
+}
+
+#[test]
+fn t_same() {
+    pair("T-Same", Identity, "let x = mkref 0 in let y = «x¦mkref 0» in @same(y = x); x := 1");
+    pair(
+        "T-Same",
+        Ownership,
+        "let x = mkref 0 in let y = x in @same(x = y) => (x: int ref 1/2, y: int ref «1/2¦1»)",
+    );
+    pair(
+        "T-Same",
+        Identity,
+        "f(p: int ref 1/2, q: int ref 1/2) => (p: int ref 0) { «alias¦@same»(p = q) } 0",
+    );
+}
+
+#[test]
+fn a_cell_that_may_have_been_overwritten_recovers_nothing() {
+    let start = "let b = mkref mkref 0 in let c = *b in";
+    pair("T-Same", Identity, &format!("{start} «c := 1¦b := mkref 5»; @same(c = *b)"));
+    pair("T-Same", Identity, &format!("{start} let d: _ ref «1/2¦1» = b in @same(c = *b)"));
+    pair("T-Same", Identity, &format!("f(b: int ref 0 ref «1/2¦1») {{ 0 }} {start} f(b); @same(c = *b)"));
+    pair("T-Same", Identity, &format!("{start} if _ then «c := 1¦b := mkref 5» else (); @same(c = *b)"));
+}
+
+#[test]
+fn nothing_is_recovered_from_under_null() {
+    let start = "let c = mkref 0 in let b = if _ then null else mkref c in";
+    pair("T-Same", NotNull, &format!("{start} «ifnull b then () else¦» {{ @same(*b = c) }}"));
+}

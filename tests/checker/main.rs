@@ -1,0 +1,38 @@
+//! For each premise of each rule, a derivation that the kernel refuses, beside one that it accepts.
+
+mod extensions;
+mod paper;
+mod tampering;
+
+use consort::unstable::checker::{Options, Premise};
+use consort::unstable::elaboration::{Typing, typecheck};
+use consort::unstable::syntax::{Source, compile};
+
+/// The rule and premise that fail, if any.
+fn refusal(text: &str, check_null: bool) -> Option<(&'static str, Premise)> {
+    let program =
+        compile(&Source::new("test", text)).unwrap_or_else(|error| panic!("{}\n{text}", error.message));
+    match typecheck(&program, Options { check_null, record: false }) {
+        Typing::WellTyped(..) => None,
+        Typing::Rejected(_, rejection) => Some((rejection.rule, rejection.premise)),
+        Typing::Incomplete(error) => panic!("{}\n{text}", error.message),
+    }
+}
+
+/// `text` holds `«good¦bad»` once or more. With the first of each it is well typed, and with the second refused.
+#[track_caller]
+fn pair_with(check_null: bool, rule: &str, premise: Premise, text: &str) {
+    let choose = |side: usize| -> String {
+        let pieces = text.split(['«', '»']).enumerate();
+        pieces
+            .map(|(index, piece)| if index % 2 == 0 { piece } else { piece.split('¦').nth(side).unwrap() })
+            .collect()
+    };
+    assert_eq!(refusal(&choose(0), check_null), None, "{}", choose(0));
+    assert_eq!(refusal(&choose(1), check_null), Some((rule, premise)), "{}", choose(1));
+}
+
+#[track_caller]
+fn pair(rule: &str, premise: Premise, text: &str) {
+    pair_with(false, rule, premise, text);
+}
