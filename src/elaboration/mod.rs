@@ -17,7 +17,7 @@ mod typecheck;
 pub use body::ascription_in;
 pub use demand::Demand;
 pub use plain::{Plain, pointers_within};
-pub use temporaries::{Loan, Temporaries, inspected};
+pub use temporaries::{Temporaries, inspected};
 pub use typecheck::{Typing, typecheck};
 
 use crate::checker::{Kernel, Obligation, Options, Oracle};

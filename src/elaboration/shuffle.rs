@@ -39,15 +39,17 @@ impl Body<'_> {
 
     /// If `operand` is a loan, fetches what it needs from its place.
     pub fn borrow(&mut self, state: &mut State, operand: Var, demand: &Demand, span: Span) -> Checked {
-        match self
-            .lender(state, operand)
-            .filter(|_| self.temporaries.loan(operand).is_some_and(|loan| !loan.early))
-        {
-            Some(place) => {
-                self.shuffle(state, [&operand.into(), &place], [Some(demand.clone()), None], false, span)
-            }
-            None => Ok(()),
-        }
+        let is_late = self.temporaries.loan(operand).is_some_and(|loan| !loan.early);
+        let Some(place) = self.lender(state, operand).filter(|_| is_late) else { return Ok(()) };
+        let (env, length) = (state.env.clone(), state.proof.len());
+        self.shuffle(state, [&operand.into(), &place], [Some(demand.clone()), None], false, span).or_else(
+            |_| {
+                // The place has too little. Take that, so that the fault is found at the statement that the user wrote.
+                state.env = env;
+                state.proof.truncate(length);
+                self.shuffle(state, [&operand.into(), &place], [Some(Demand::All), None], false, span)
+            },
+        )
     }
 
     pub fn repay(&mut self, state: &mut State, operand: Var, span: Span) -> Checked {

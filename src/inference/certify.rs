@@ -33,12 +33,12 @@ impl Certificate {
 }
 
 /// The program's own annotations may be a proof already.
-pub fn as_written(source: &Source, program: &Program, options: &Options) -> Result<Certificate, Typing> {
+pub fn as_written(source: &Source, program: &Program, options: &Options) -> Result<Certificate, Box<Typing>> {
     match typecheck(program, options.kernel()) {
         Typing::WellTyped(_, accepted) => {
             Ok(Certificate::new(source.text().to_owned(), Vec::new(), &accepted))
         }
-        other => Err(other),
+        other => Err(Box::new(other)),
     }
 }
 

@@ -18,6 +18,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::time::Duration;
 
 const RUNS: u64 = 8;
+/// Sampling needs the kernel's record, which is large. Without samples, guessing starts from counterexamples.
+const MOST_POINTS_SAMPLED: u32 = 20_000;
 const SAMPLING: Sampling = Sampling { fuel: 600, reach: 6 };
 const MOST_OBSERVATIONS_EACH: usize = 40;
 
@@ -82,7 +84,9 @@ impl Problem {
         let derivation = elaborate(&program).expect("the template has every signature");
         let mut collector =
             Collector { prover: Prover::new(Duration::from_millis(500)), obligations: Vec::new() };
-        let record = !annotations.unknowns.is_empty() && options.strategies.guess;
+        let record = !annotations.unknowns.is_empty()
+            && options.strategies.guess
+            && program.points <= MOST_POINTS_SAMPLED;
         match checker::check(
             &program,
             &derivation,

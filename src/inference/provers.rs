@@ -36,10 +36,12 @@ pub fn prove(task: &Arc<Task>) {
     let mut rejected = None;
     match as_written(source, program, options) {
         Ok(certificate) if !options.wants_clauses => return task.send(Message::Verified(certificate, None)),
-        Err(Typing::Rejected(derivation, rejection)) if !rejection.is_undecided() => {
-            rejected = Some((derivation, rejection))
+        Ok(_) => {}
+        Err(typing) => {
+            if let Typing::Rejected(derivation, rejection) = *typing {
+                rejected = (!rejection.is_undecided()).then_some((derivation, rejection));
+            }
         }
-        _ => {}
     }
     let problem = match Problem::new(program, options) {
         Ok(problem) => problem,

@@ -22,6 +22,11 @@ impl<'a> Glossary<'a> {
         Glossary { program, source, definitions, has_null }
     }
 
+    /// With `matters`, it says which references are null even of a program that never mentions null.
+    pub fn with_null(&self, matters: bool) -> Glossary<'a> {
+        Glossary { has_null: self.has_null || matters, ..*self }
+    }
+
     /// The name that the user gave a variable.
     pub fn written(&self, var: Var) -> Option<&'a str> {
         self.program.vars.get(var.index()).filter(|_| var.0 >= Var::RESERVED)?.name.as_deref()

@@ -34,8 +34,8 @@ pub use rejection::explain_rejection;
 pub use run::{input_flag, run_report, stop_diagnostic};
 pub use snapshot::{Camera, Panel};
 pub use trace::{failure_line, trace_line};
-pub use values::{name_of, show};
+pub use values::show;
 #[cfg(feature = "unsound")]
 pub use variants::{Trial, trial_line, variants_report};
-pub use verify::{obstacle_diagnostic, verify_report, with_trust};
+pub use verify::verify_report;
 pub use violation::{explain_violation, violation_report};

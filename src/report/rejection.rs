@@ -13,6 +13,7 @@ const FACTS_SHOWN: usize = 6;
 const VALUES_SHOWN: usize = 10;
 
 pub fn explain_rejection(glossary: &Glossary, rejection: &Rejection) -> Diagnostic {
+    let glossary = &glossary.with_null(rejection.premise == Premise::NotNull);
     let namer = glossary.at(&rejection.origins, &rejection.environment);
     let subject = rejection
         .mismatch
@@ -31,12 +32,15 @@ pub fn explain_rejection(glossary: &Glossary, rejection: &Rejection) -> Diagnost
     ));
     if let Some(Mismatch { place, found, needed }) = &rejection.mismatch {
         diagnostic = match found {
+            Some(found) if is_shuffle(rejection) => {
+                diagnostic.note(format!("together they have {}", namer.type_at(place, found)))
+            }
             Some(found) => diagnostic
                 .note(format!("needed:  {}", namer.type_text(needed)))
                 .note(format!("at hand: {}", namer.type_at(place, found))),
             None => diagnostic.note(format!("the type is {}", namer.type_text(needed))),
         };
-        if matches!(rejection.premise, Premise::Ownership | Premise::Writable) {
+        if matches!(rejection.premise, Premise::Ownership | Premise::Writable) && !is_shuffle(rejection) {
             diagnostic = trace_ownership(diagnostic, glossary, rejection, place.root);
         }
     }
@@ -49,6 +53,10 @@ pub fn explain_rejection(glossary: &Glossary, rejection: &Rejection) -> Diagnost
         }
         None => diagnostic,
     }
+}
+
+fn is_shuffle(rejection: &Rejection) -> bool {
+    matches!(rejection.rule, "T-Alias" | "T-AliasPtr" | "T-Same")
 }
 
 fn subject(glossary: &Glossary, place: &Path) -> String {
@@ -75,7 +83,7 @@ fn headline(rejection: &Rejection, subject: &str) -> String {
         Premise::Length => format!("{cannot} this length is not negative"),
         Premise::Divisor => format!("{cannot} this divisor is not zero"),
         Premise::NotNull => format!("{cannot} this reference is not null"),
-        Premise::Ownership if matches!(rejection.rule, "T-Alias" | "T-AliasPtr" | "T-Same") => {
+        Premise::Ownership if is_shuffle(rejection) => {
             "this shuffle gives out more ownership than the two sides have".into()
         }
         Premise::Ownership => format!("{subject} has too little ownership for {wanted}"),

@@ -23,7 +23,7 @@ pub use parse::{Annotations, parse};
 pub use print::print;
 pub use scope::Scope;
 pub use shape::{Shape, ShapeId, Shapes};
-pub use source::{Position, Source};
+pub use source::Source;
 
 type Result<T> = std::result::Result<T, Diagnostic>;
 

@@ -9,10 +9,10 @@ mod recursive;
 mod show;
 mod types;
 
-pub use addition::{Leaf, Sum, SumTarget, add_leaves, name_leaves};
+pub use addition::{Sum, SumTarget, add_leaves, name_leaves};
 pub use context::Instantiation;
 pub use derivation::{Call, Derivation, Frame, FunctionType, Join, Node, Proof, Rule, Split, Subsumption};
-pub use environment::{Change, Environment};
+pub use environment::Environment;
 pub use ownership::Ownership;
 pub use recursive::{Definition, Instance, Weight};
 pub use show::{Binders, TypePrinter};

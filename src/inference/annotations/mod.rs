@@ -110,12 +110,7 @@ impl Annotations {
             if let Action::Seq(inner) | Action::Let(_, Value::Block(inner)) = &mut statement.kind {
                 self.apply_to_block(inner, points);
             }
-            let after = self.apply_at(
-                &mut statement,
-                |action, slot| binding(action, slot),
-                &mut block.statements,
-                points,
-            );
+            let after = self.apply_at(&mut statement, binding, &mut block.statements, points);
             block.statements.push(statement);
             block.statements.extend(after);
         }

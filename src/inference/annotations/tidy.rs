@@ -195,11 +195,18 @@ impl Annotations {
     }
 
     fn distribute_facts(&mut self, program: &Program) {
-        for signature in self.signatures.values_mut() {
+        for (id, signature) in &mut self.signatures {
+            // A type that the user wrote stays as it is.
+            let function = program.function(*id);
+            let is_open = |x: &&Var| {
+                function.signature.inputs.entries.iter().all(|(written, _)| written != *x)
+                    && !matches!(program.shape_of(**x), Shape::Tuple(_))
+            };
+            let open: Vec<_> = function.parameters.iter().filter(is_open).copied().collect();
             let mut result = signature.result.take().map(|ty| (Var::NU, ty));
             for (index, frame) in frames(signature).enumerate() {
                 frame.entries.extend(result.take_if(|_| index == 1));
-                distribute(program, frame, index == 0);
+                distribute(frame, if index == 0 { &open } else { &[] });
                 result = result.or(frame.entries.pop_if(|(x, _)| *x == Var::NU));
             }
             signature.result = result.map(|(_, ty)| ty);
@@ -207,11 +214,11 @@ impl Annotations {
     }
 }
 
-/// Moves each conjunct into the type of the last value that it mentions, if the frame names one.
-fn distribute(program: &Program, frame: &mut Frame, names_parameters: bool) {
+/// Moves each conjunct into the type of the last value that it mentions, if that is one of its ghosts or of `parameters`.
+fn distribute(frame: &mut Frame, parameters: &[Var]) {
     let mut order = Vec::new();
     for (x, ty) in &mut frame.entries {
-        order.extend((names_parameters && !matches!(program.shape_of(*x), Shape::Tuple(_))).then_some(*x));
+        order.extend(parameters.contains(x).then_some(*x));
         ghosts_in_order(ty, &mut order);
     }
     let mut moved: FxHashMap<Var, Vec<Formula>> = FxHashMap::default();
@@ -227,7 +234,7 @@ fn distribute(program: &Program, frame: &mut Frame, names_parameters: bool) {
     }
     frame.fact = Formula::all(stays);
     for (x, ty) in &mut frame.entries {
-        place(ty, Some(*x), &moved, &[]);
+        place(ty, Some(*x).filter(|x| *x != Var::NU), &moved, &[]);
     }
 }
 

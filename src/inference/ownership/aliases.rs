@@ -9,7 +9,7 @@ use crate::syntax::annotation;
 use crate::syntax::core::{Action, Anchor, Hint, Located, Path, Point, Projection, Side, Statement};
 use itertools::Itertools;
 
-/// Cyclic structures would otherwise deepen each other's trees without end.
+/// Cyclic structures would otherwise deepen each other's trees without end. Deeper pointers move with their holders.
 const LONGEST_PATH: usize = 10;
 const LARGEST_TREE: usize = 64;
 
@@ -167,10 +167,10 @@ impl Flow<'_, '_> {
             .and_then(|last| node_at(state, &Path { root: path.root, steps: path.steps[..last].to_vec() }));
         let mut found = Vec::new();
         for (root, tree) in state.iter().filter(|(root, _)| self.program.var(**root).name.is_some()) {
-            tree.each_node(&mut Vec::new(), None, &mut |steps, other, outer| {
+            tree.each_node_within(LONGEST_PATH, &mut |steps, other, outer| {
                 let is_covered =
                     || holder.zip(outer).is_some_and(|(a, b)| a.common_marks(b).next().is_some());
-                if node.common_marks(other).next().is_some() && steps.len() <= LONGEST_PATH && !is_covered() {
+                if node.common_marks(other).next().is_some() && !is_covered() {
                     found.push(Path { root: *root, steps: steps.to_vec() });
                 }
             });
@@ -182,7 +182,7 @@ impl Flow<'_, '_> {
     fn pointers(state: &State, x: Var) -> Vec<Path> {
         let mut paths = Vec::new();
         state.get(&x).into_iter().for_each(|tree| {
-            tree.each_node(&mut Vec::new(), None, &mut |steps, _, _| {
+            tree.each_node_within(LONGEST_PATH, &mut |steps, _, _| {
                 paths.push(Path { root: x, steps: steps.to_vec() })
             })
         });
@@ -198,9 +198,7 @@ impl Flow<'_, '_> {
         let Some(mut tree) = state.get(&x).filter(|tree| has_many_marks(tree)).cloned() else { return };
         let mut numbers = Vec::new();
         for (_, other) in state.iter() {
-            other.each_node(&mut Vec::new(), None, &mut |_, node, _| {
-                numbers.extend(node.marks.iter().map(|mark| mark.number))
-            });
+            other.each_node(&mut |_, node, _| numbers.extend(node.marks.iter().map(|mark| mark.number)));
         }
         let counts = numbers.into_iter().counts();
         for path in Flow::pointers(state, x) {
@@ -248,10 +246,7 @@ impl Flow<'_, '_> {
         let is_visible = |var: Var| at.anchor.scope.vars().any(|visible| visible == var);
         let mut visited = Vec::new();
         // A shuffle can deepen the tree, so its pointers are listed anew each time.
-        while let Some(path) = Flow::pointers(state, x)
-            .into_iter()
-            .find(|path| path.steps.len() <= LONGEST_PATH && !visited.contains(path))
-        {
+        while let Some(path) = Flow::pointers(state, x).into_iter().find(|path| !visited.contains(path)) {
             for other in self.aliases(state, &path) {
                 let amounts = [&path, &other]
                     .map(|path| state[&path.root].at(&path.steps).map(Tree::amounts).unwrap_or_default())
@@ -287,7 +282,7 @@ impl Flow<'_, '_> {
 
 fn has_many_marks(tree: &Tree) -> bool {
     let mut many = false;
-    tree.each_node(&mut Vec::new(), None, &mut |_, node, _| many |= node.marks.len() > 3);
+    tree.each_node(&mut |_, node, _| many |= node.marks.len() > 3);
     many
 }
 

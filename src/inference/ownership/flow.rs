@@ -364,7 +364,7 @@ impl Flow<'_, '_> {
         let mut template = self.ledger.template(self.program.var(x).shape);
         let Some(tree) = tree else { return template };
         self.ledger.require(Reason::Join, self.ledger.within(&[&template], tree));
-        tree.each_node(&mut Vec::new(), None, &mut |steps, node, _| {
+        tree.each_node(&mut |steps, node, _| {
             if template.at(steps).is_some() {
                 template
                     .reach(&self.program.shapes, steps)

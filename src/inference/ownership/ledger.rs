@@ -131,7 +131,7 @@ impl<'a> Ledger<'a> {
     /// Nothing in `tree` has ownership beneath a reference that has none. `holder` holds the tree itself.
     pub fn well_formed(&mut self, tree: &Tree, holder: &Amount) {
         let mut pairs = Vec::new();
-        tree.each_node(&mut Vec::new(), None, &mut |_, node, outer| {
+        tree.each_node(&mut |_, node, outer| {
             pairs.push((node.own().clone(), outer.map_or(holder, Node::own).clone()));
             let Held::Folded(shares) = &node.held else { return };
             let pointers = pointers_within(self.shapes, [node.shape]);

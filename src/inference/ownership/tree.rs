@@ -110,18 +110,33 @@ impl Tree {
     }
 
     /// Visits each pointer with the way to it and the pointer that holds it, outer ones first.
-    pub fn each_node<'a>(
+    pub fn each_node<'a>(&'a self, visit: &mut impl FnMut(&[Projection], &'a Node, Option<&'a Node>)) {
+        self.each_node_within(usize::MAX, visit);
+    }
+
+    /// Like [`Tree::each_node`], for the pointers no more than `length` steps away.
+    pub fn each_node_within<'a>(
         &'a self,
+        length: usize,
+        visit: &mut impl FnMut(&[Projection], &'a Node, Option<&'a Node>),
+    ) {
+        self.walk(length, &mut Vec::new(), None, visit);
+    }
+
+    fn walk<'a>(
+        &'a self,
+        length: usize,
         steps: &mut Vec<Projection>,
         holder: Option<&'a Node>,
         visit: &mut impl FnMut(&[Projection], &'a Node, Option<&'a Node>),
     ) {
         match self {
+            _ if steps.len() > length => {}
             Tree::Int => {}
             Tree::Tuple(parts) => {
                 for (index, part) in parts.iter().enumerate() {
                     steps.push(Projection::Field(index));
-                    part.each_node(steps, holder, visit);
+                    part.walk(length, steps, holder, visit);
                     steps.pop();
                 }
             }
@@ -129,7 +144,7 @@ impl Tree {
                 visit(steps, node, holder);
                 if let Held::Open(_, contents) = &node.held {
                     steps.push(Projection::Deref);
-                    contents.each_node(steps, Some(node), visit);
+                    contents.walk(length, steps, Some(node), visit);
                     steps.pop();
                 }
             }
@@ -138,7 +153,7 @@ impl Tree {
 
     pub fn amounts(&self) -> Vec<&Amount> {
         let mut amounts = Vec::new();
-        self.each_node(&mut Vec::new(), None, &mut |_, node, _| match &node.held {
+        self.each_node(&mut |_, node, _| match &node.held {
             Held::Open(own, _) => amounts.push(own),
             Held::Folded(shares) => amounts.extend(shares),
         });
@@ -147,7 +162,7 @@ impl Tree {
 
     pub fn is_recursive(&self, shapes: &Shapes) -> bool {
         let mut found = false;
-        self.each_node(&mut Vec::new(), None, &mut |_, node, _| found |= shapes.is_recursive(node.shape));
+        self.each_node(&mut |_, node, _| found |= shapes.is_recursive(node.shape));
         found
     }
 

@@ -2,7 +2,7 @@
 
 use super::{Clause, Goal, Lemmas, System};
 use crate::inference::annotations::{Solution, instantiate};
-use crate::logic::{Formula, Solver, Var};
+use crate::logic::{Formula, Kind, Solver, Var};
 use itertools::Itertools;
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -52,9 +52,19 @@ pub fn select(system: &System, lemmas: &Lemmas) -> Option<Vec<Formula>> {
         }
     }
     let formula = |(chosen, all): (&Vec<usize>, &Vec<Formula>)| {
-        Formula::all(chosen.iter().sorted().map(|position| all[*position].clone()))
+        conjoin(chosen.iter().sorted().map(|position| all[*position].clone()).collect())
     };
     Some(selection.chosen.iter().zip(lemmas).map(formula).collect())
+}
+
+/// Two bounds that meet become an equation.
+fn conjoin(lemmas: Vec<Formula>) -> Formula {
+    Formula::all(lemmas.iter().map(|lemma| match lemma.kind() {
+        Kind::NonPositive(term) if lemmas.contains(&Formula::non_positive(-term)) => {
+            Formula::zero(term.clone())
+        }
+        _ => lemma.clone(),
+    }))
 }
 
 impl Selection<'_> {

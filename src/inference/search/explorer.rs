@@ -78,8 +78,11 @@ impl<'p> Explorer<'p> {
                 }
                 Event::Constrained => return self.wait(thread, false),
                 Event::Forked(other) => {
-                    let [first, second] =
-                        if self.turns / 256 % 2 == 0 { [thread, *other] } else { [*other, thread] };
+                    let [first, second] = if (self.turns / 256).is_multiple_of(2) {
+                        [thread, *other]
+                    } else {
+                        [*other, thread]
+                    };
                     self.wait(first, false);
                     return self.wait(second, false);
                 }
