@@ -48,7 +48,7 @@ impl Kernel<'_> {
         self.open(env, left, &both)
     }
 
-    /// The second half. The sum is at most 1, so the new types add up to at most 1, as Tadd-Ref asks.
+    /// The second half. A cell's ownership in the sum is at most 1, and so it is in the new types, as Tadd-Ref asks.
     pub fn shuffle(
         &mut self,
         env: &mut Environment,

@@ -71,7 +71,7 @@ impl Premise {
             Premise::Ownership => "r₁ ≥ r₂",
             Premise::Elements => "Γ ⊨ φ₁ ⟹ φ₂ at every index",
             Premise::Identity => "the two pointers are known to be one",
-            Premise::Terminates => "the comparison of two recursive types closes",
+            Premise::Terminates => "unfolding stays within the kernel's limits",
             Premise::Fact => "Γ ⊨ φ, for the fact after `|`",
             Premise::Assertion => "Γ ⊨ φ",
             Premise::Writable => "the target has ownership 1",

@@ -5,9 +5,11 @@ use super::subtyping::{Comparison, Position};
 use super::{Checked, Kernel, Premise};
 use crate::logic::{Formula, Term, Var};
 use crate::syntax::core::{Path, Projection};
-use crate::typing::{Environment, Instance, Ownership, Type, add_leaves};
+use crate::typing::{Environment, Instance, Ownership, Target, Type, add_leaves};
 use itertools::Itertools;
 
+/// An argument such as `n * n` doubles in size at each unfolding.
+const LARGEST_ARGUMENT: u32 = 2_000;
 const MOST_WORK: u32 = 200_000;
 /// Each level keeps a copy of the assumptions above it.
 const DEEPEST: usize = 1_000;
@@ -137,6 +139,14 @@ impl Kernel<'_> {
     /// ```
     pub(super) fn t_unfold(&mut self, env: &mut Environment, path: &Path) -> Checked {
         let folded = self.type_at(env, path)?;
+        if let Some(Target::Folded(instances)) = folded.as_pointer().map(|pointer| &pointer.target)
+            && instances
+                .iter()
+                .flat_map(|instance| &instance.arguments)
+                .any(|argument| argument.size() > LARGEST_ARGUMENT)
+        {
+            return Err(self.reject(env, Premise::Terminates));
+        }
         let unfolded = match folded.name() {
             Some(name) => {
                 let sum = add_leaves(std::slice::from_ref(&folded), true, self.definitions);
@@ -152,9 +162,9 @@ impl Kernel<'_> {
     /// Under ownership 0 a pointer has no name, and unfolds from ⊤ to ⊤.
     fn unfold_unowned(&self, env: &Environment, folded: &Type) -> Checked<Type> {
         match folded.as_pointer().map(|pointer| (pointer, &pointer.target)) {
-            Some((pointer, crate::typing::Target::Folded(instances))) => {
+            Some((pointer, Target::Folded(instances))) => {
                 let (ownership, contents) = instances[0].top().unfold(self.definitions);
-                Ok(pointer.with_target(crate::typing::Target::Cell(ownership, contents)))
+                Ok(pointer.with_target(Target::Cell(ownership, contents)))
             }
             _ => Err(self.reject(env, Premise::Shape)),
         }

@@ -89,7 +89,9 @@ impl Globals<'_> {
         let count = instance.shares.len();
         let factor = |instance: &Instance| &self.definitions[instance.definition.0 as usize].ownership.factor;
         let given = instance.shares.iter().enumerate().map(|(index, share)| {
-            let total = total_share(all, index, count).times(factor(instance));
+            let held =
+                all.iter().map(|one| total_share(std::slice::from_ref(one), index, count).times(factor(one)));
+            let total = held.fold(Ownership::none(), |sum, share| sum.plus(&share));
             let wanted = match demand {
                 Demand::Each(wanted) => wanted.clone(),
                 Demand::Named(named) if named.shares.len() == count => {

@@ -66,13 +66,11 @@ impl Prover {
                 break near;
             }
             // Fewer facts can only make the goal harder to prove, so only "unsatisfiable" is final.
-            if solver.solve(near.iter().copied().chain([&denial]), &[]).0 == Answer::Unsatisfiable {
-                return Verdict::Valid;
+            match solver.solve(near.iter().copied().chain([&denial]), &[]).0 {
+                Answer::Unsatisfiable => return Verdict::Valid,
+                Answer::Satisfiable if near.len() == limit => limit *= 8,
+                _ => break near,
             }
-            if near.len() < limit {
-                break near;
-            }
-            limit *= 8;
         };
         wanted.extend(near.iter().flat_map(|fact| fact.vars()));
         let terms: Vec<_> = wanted.iter().copied().map(Term::from).collect();

@@ -74,7 +74,8 @@ fn headline(rejection: &Rejection, subject: &str) -> String {
     match rejection.premise {
         Premise::Assertion if rejection.rule == "T-Fail" => format!("{cannot} this `fail` is never reached"),
         Premise::Assertion => format!("{cannot} this assertion holds"),
-        Premise::Refinement | Premise::Elements | Premise::Terminates => {
+        Premise::Terminates => "these recursive types are too large for the kernel to unfold".into(),
+        Premise::Refinement | Premise::Elements => {
             format!("{cannot} {subject} has {wanted}")
         }
         Premise::Fact if rejection.rule == "T-Call" => format!("{cannot} the callee's precondition holds"),

@@ -23,6 +23,8 @@ pub use parse::{Annotations, parse};
 pub use print::print;
 pub use scope::Scope;
 pub use shape::{Shape, ShapeId, Shapes};
+#[cfg(feature = "unstable")]
+pub use source::Position;
 pub use source::Source;
 
 type Result<T> = std::result::Result<T, Diagnostic>;

@@ -68,10 +68,6 @@ impl Source {
         let end = self.line_starts.get(line).map_or(self.text.len(), |next| next - 1);
         Span::from(self.line_starts[line - 1]..end)
     }
-
-    pub fn line_count(&self) -> usize {
-        self.line_starts.len()
-    }
 }
 
 fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> String {

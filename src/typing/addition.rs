@@ -81,10 +81,15 @@ fn total<T>(parts: Vec<(Ownership, T)>) -> (Ownership, Vec<T>) {
 }
 
 /// Two instances merge only if they own the same parts: otherwise the sum would revive refinements that
-/// an ownership 0 had dropped.
+/// an ownership 0 had dropped. And a parameter stays within 1, even if its definition scales it down.
 fn add_instance(sum: &mut Vec<Instance>, new: &Instance) {
     let merges = |old: &&mut Instance| {
-        old.says_the_same(new) && old.shares.iter().zip(&new.shares).all(|(a, b)| a.is_none() == b.is_none())
+        old.says_the_same(new)
+            && old
+                .shares
+                .iter()
+                .zip(&new.shares)
+                .all(|(a, b)| a.is_none() == b.is_none() && a.plus(b) <= Ownership::full())
     };
     match sum.iter_mut().find(merges) {
         Some(old) => old.shares.iter_mut().zip(&new.shares).for_each(|(a, b)| *a = a.plus(b)),

@@ -105,6 +105,32 @@ fn unfolding_makes_no_ownership() {
 }
 
 #[test]
+fn a_definition_may_scale_its_ownership() {
+    let types = "type Half = (int, Half) ref 1/2 type Whole = (int, Whole) ref 1";
+    pair(
+        "T-Exit",
+        Ownership,
+        &format!("{types} f(a: Half, b: Half) => (b: «Half¦Whole») {{ alias(a = b) }} 0"),
+    );
+    pair(
+        "T-Call",
+        Ownership,
+        &format!("{types} g(a: Half) {{ 0 }} f(a: Whole[«1¦1/3»]) {{ g(a); g(a); g(a) }} 0"),
+    );
+}
+
+#[test]
+fn unfolding_is_bounded() {
+    let walk = |cells: usize| "let (_, l) = *l in ".repeat(cells);
+    let squares = "type L(n) = ({v: int | v >= n}, L(n * n)) ref 1";
+    pair(
+        "T-Unfold",
+        Terminates,
+        &format!("{squares} f(l: L(n), n: int) => (l: L[0](0)) {{ «{}¦{}» 0 }} 0", walk(3), walk(30)),
+    );
+}
+
+#[test]
 fn a_named_type_says_nothing_where_it_owns_nothing() {
     let cells = "type Ones[r, s] = ({v: int | v = 1} ref s, Ones[r, s]) ref r";
     let read = "f(l: Ones[1, «1/2¦0»]) => (l: Ones[0, 0]) { let (c, _) = *l in assert(*c = 1) } 0";

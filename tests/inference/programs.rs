@@ -129,7 +129,7 @@ fn written_annotations_are_kept_and_held_to() {
     all_proved(&["inc(x) { x + 1 } unused(y: {v: int | v > 0}) -> {v: int | v > 1} { inc(y) } 0"]);
     obstacle("three() -> {v: int | v > 0} { 3 } assert(three() = 3)", patient());
     obstacle("f(x: {v: int | v > 0}, y) { y } f(0, 0)", patient());
-    obstacle("let x = mkref 0 in let y: int ref 1/2 = x in 0 => (x: int ref 0); y := 1", patient());
+    obstacle("set(p: int ref 1/2) { p := 1 } set(mkref 0)", patient());
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod campaign;
 mod command_line;
+mod inference;
 mod lemmas;
 mod monitor;
 mod properties;

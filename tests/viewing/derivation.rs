@@ -107,7 +107,10 @@ fn json_output_stays_one_object_a_line() {
 #[test]
 fn latex_is_alone_on_standard_output_and_escaped() {
     let ran = consort(&["check", "--derivation", "latex", "data.imp"], "");
-    assert_eq!((ran.status, ran.err.as_str()), (0, "data.imp: well-typed\n"));
+    assert_eq!(
+        (ran.status, ran.err.as_str()),
+        (0, "data.imp: well-typed with 2 `alias` statements proved and nothing trusted\n")
+    );
     assert!(ran.out.starts_with("\\documentclass") && ran.out.ends_with("\\end{document}\n"));
     assert!(ran.out.is_ascii() && ran.out.contains(r"walk\_\$all"));
     assert_eq!(ran.out.matches("\\end{document}").count(), 1);

@@ -1,9 +1,11 @@
 //! The annotations that inference adds to a program: first with unknown predicates, and then solved.
 
+mod decisions;
 mod definitions;
 mod effects;
 mod emit;
 mod print;
+mod signatures;
 mod template;
 mod tidy;
 mod walk;

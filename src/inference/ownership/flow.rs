@@ -1,16 +1,17 @@
-//! How each statement moves ownership.
+//! Follows ownership through blocks, branches and joins.
 
 use super::aliases::is_same_anchor;
+use super::boundary::boundary;
 use super::ledger::{Ledger, Priority, Reason, is_among};
 use super::liveness::{Liveness, operands};
-use super::tree::{Held, Tree};
+use super::tree::Tree;
 use super::{Boundary, Decision, Slot};
-use crate::elaboration::{self, Demand, Temporaries, ascription_in, inspected};
+use crate::elaboration::{self, Demand, Temporaries, ascription_in};
 use crate::logic::{Amount, Constraint, Var};
 use crate::syntax::annotation;
 use crate::syntax::core::{
-    Action, Anchor, Binding, Block, Branch, End, Function, FunctionId, Hint, Located, Path, Point, Program,
-    Projection, Side, Site, Statement, Test, Value,
+    Action, Anchor, Binding, Block, Branch, End, FunctionId, Hint, Located, Point, Program, Side, Site,
+    Statement, Test, Value,
 };
 use crate::typing::Definition;
 use rustc_hash::FxHashSet;
@@ -33,8 +34,8 @@ pub struct Flow<'a, 'p> {
     pub temporaries: Temporaries<'a>,
     pub liveness: Liveness,
     pub definitions: &'a [Definition],
-    boundaries: &'a [Boundary],
-    function: FunctionId,
+    pub boundaries: &'a [Boundary],
+    pub function: FunctionId,
 }
 
 /// What becomes of a block's value.
@@ -80,58 +81,6 @@ pub fn constrain<'p>(
     (ledger, boundaries, offers)
 }
 
-/// Whether the user has written the whole signature, so that what it leaves out has its default.
-pub fn is_declared(function: &Function) -> bool {
-    let annotation::Signature { inputs, result, outputs } = &function.signature;
-    let written =
-        !inputs.entries.is_empty() || result.is_some() || outputs.is_some() || !inputs.fact.is_top();
-    written && inputs.entries.len() == function.parameters.len()
-}
-
-fn boundary(program: &Program, id: FunctionId, definitions: &[Definition], ledger: &mut Ledger) -> Boundary {
-    let function = program.function(id);
-    let annotation::Signature { inputs, result, outputs } = &function.signature;
-    ledger.span = function.header;
-    let written = |frame: &annotation::Frame, x: Var| {
-        frame.entries.iter().find(|(y, _)| *y == x).map(|(_, ty)| Demand::of_annotation(program, ty))
-    };
-    let mut tree = |x: Var, demand: Option<Demand>| {
-        let shape = program.var(x).shape;
-        match demand {
-            Some(demand) => {
-                let blank = Tree::of_shape(&program.shapes, shape, &mut |_| Amount::Zero);
-                ledger.demanded(&blank, &demand, definitions, &mut Clone::clone)
-            }
-            None => ledger.template(shape),
-        }
-    };
-    let given: Vec<_> = function.parameters.iter().map(|x| tree(*x, written(inputs, *x))).collect();
-    let output =
-        |x: &Var| outputs.as_ref().and_then(|frame| written(frame, *x)).or_else(|| written(inputs, *x));
-    let mut returned: Vec<_> = function.parameters.iter().map(|x| tree(*x, output(x))).collect();
-    let default = (is_declared(function) || id == program.main()).then(Demand::nothing);
-    returned.push(tree(
-        function.result,
-        result.as_ref().map(|ty| Demand::of_annotation(program, ty)).or(default),
-    ));
-    for (before, after) in given.iter().zip(&returned).filter(|(before, _)| **before != Tree::Int) {
-        ledger.wish(
-            Priority::Simple,
-            Constraint::All(vec![ledger.within(&[before], after), ledger.within(&[after], before)]),
-        );
-    }
-    for amount in given
-        .iter()
-        .chain(&returned)
-        .flat_map(Tree::amounts)
-        .filter(|amount| matches!(amount, Amount::Unknown(_)))
-    {
-        ledger.wish(Priority::Half, is_among(amount, &[4, 2, 0]));
-        ledger.wish(Priority::Round, is_among(amount, &[4, 2, 1, 0]));
-    }
-    Boundary { inputs: given, outputs: returned }
-}
-
 impl Flow<'_, '_> {
     pub fn offer(&mut self, point: Point, decision: Decision, needless: Option<Constraint>) {
         needless.iter().for_each(|needless| self.ledger.wish(Priority::Default, needless.clone()));
@@ -149,13 +98,13 @@ impl Flow<'_, '_> {
         self.offers.push(Offer { point, decision, needless });
     }
 
-    fn tree(&self, state: &State, var: Var) -> Tree {
+    pub fn tree(&self, state: &State, var: Var) -> Tree {
         state.get(&var).cloned().unwrap_or_else(|| {
             Tree::of_shape(&self.program.shapes, self.program.var(var).shape, &mut |_| Amount::Zero)
         })
     }
 
-    fn bind(&mut self, state: &mut State, x: Var, mut tree: Tree) {
+    pub fn bind(&mut self, state: &mut State, x: Var, mut tree: Tree) {
         let leaves = tree.leaves_mut();
         let has_pointers = !leaves.is_empty();
         leaves.into_iter().for_each(|node| node.marks.push(self.ledger.mark()));
@@ -223,22 +172,6 @@ impl Flow<'_, '_> {
                 .require(Reason::Return, self.ledger.within(&[promised], state.get(x).unwrap_or(&Tree::Int)));
         }
         None
-    }
-
-    fn give_result(&mut self, state: &mut State, x: &Binding) -> Tree {
-        let promised = self.boundaries[self.function.0 as usize].outputs.last().cloned().unwrap_or(Tree::Int);
-        let whole = self.tree(state, x.var);
-        let given = match x.types.first() {
-            Some(ty) => self.ledger.demanded(
-                &whole,
-                &Demand::of_annotation(self.program, ty),
-                self.definitions,
-                &mut Clone::clone,
-            ),
-            None => promised,
-        };
-        state.insert(x.var, self.ledger.remainder(Reason::Return, &whole, &given, &Amount::One));
-        given
     }
 
     fn branch(&mut self, state: State, branch: &Branch, goal: Goal) -> Option<State> {
@@ -312,7 +245,7 @@ impl Flow<'_, '_> {
         Some(state)
     }
 
-    fn ascribe(&mut self, state: &mut State, x: Var, annotation: &annotation::Type) {
+    pub fn ascribe(&mut self, state: &mut State, x: Var, annotation: &annotation::Type) {
         let Some(old) = state.get(&x) else { return };
         let new = self.ledger.demanded(
             old,
@@ -376,140 +309,5 @@ impl Flow<'_, '_> {
         });
         *tree = template.clone();
         template
-    }
-
-    fn simple(&mut self, state: &mut State, statement: &Statement) {
-        let (point, used) = (statement.point, inspected(&statement.kind));
-        for (index, operand) in used.iter().enumerate() {
-            let wanted = match &statement.kind {
-                Action::Let(_, Value::Call { function, .. }) => {
-                    Some(&self.boundaries[function.0 as usize].inputs[index])
-                }
-                _ => None,
-            };
-            self.borrow(state, *operand, wanted);
-        }
-        match &statement.kind {
-            Action::Let(x, value) => {
-                let tree = self.value(state, point, x, value);
-                self.bind(state, x.var, tree);
-                x.types.iter().for_each(|ty| self.ascribe(state, x.var, ty));
-            }
-            Action::Unpack(xs, y) => {
-                let demand = self.temporaries.of_pattern(xs);
-                if let Tree::Tuple(parts) =
-                    self.give(state, (point, Slot::Operand(0)), y, &y.var.into(), demand)
-                {
-                    xs.iter().zip(parts).for_each(|(x, part)| self.bind(state, *x, part));
-                }
-            }
-            Action::Assign { target, source } => {
-                self.write(state, *target);
-                let value =
-                    self.give(state, (point, Slot::Operand(0)), source, &source.var.into(), Demand::All);
-                state.get_mut(target).into_iter().for_each(|tree| {
-                    *tree.reach(&self.program.shapes, &[Projection::Deref]).0 = value.clone()
-                });
-            }
-            Action::Update { array, .. } => self.write(state, *array),
-            _ => {}
-        }
-        used.iter().rev().for_each(|operand| self.repay(state, *operand));
-    }
-
-    fn own(&self, state: &State, x: Var) -> Amount {
-        state.get(&x).and_then(Tree::node).map_or(Amount::Zero, |node| node.own().clone())
-    }
-
-    fn write(&mut self, state: &mut State, x: Var) {
-        self.ledger.require(Reason::Write, Constraint::at_most(&Amount::One, &self.own(state, x)));
-    }
-
-    fn value(&mut self, state: &mut State, point: Point, x: &Binding, value: &Value) -> Tree {
-        let (shape, demand) = (self.program.var(x.var).shape, self.temporaries.of_binding(x));
-        let part = |step| demand.step(step, self.definitions);
-        if let Value::Deref(y) | Value::Index { array: y, .. } = value {
-            self.ledger.wish(Priority::Read, Constraint::Positive(self.own(state, *y)));
-        }
-        match value {
-            Value::Var(y) => self.give(state, (point, Slot::Bound), x, &(*y).into(), demand),
-            Value::Deref(y) => {
-                self.give(state, (point, Slot::Bound), x, &Path::from(*y).then(Projection::Deref), demand)
-            }
-            Value::MkRef(y) => {
-                let contents =
-                    self.give(state, (point, Slot::Operand(0)), y, &y.var.into(), part(Projection::Deref));
-                Tree::pointer(shape, Vec::new(), Held::Open(Amount::One, contents))
-            }
-            Value::Tuple(ys) => {
-                let demands: Vec<_> = (0..ys.len()).map(|index| part(Projection::Field(index))).collect();
-                let give = |(index, (y, demand)): (usize, (&Binding, _))| {
-                    self.give(state, (point, Slot::Operand(index)), y, &y.var.into(), demand)
-                };
-                Tree::Tuple(ys.iter().zip(demands).enumerate().map(give).collect())
-            }
-            Value::Call { function, arguments, .. } => self.call(state, point, *function, arguments),
-            _ => Tree::of_shape(&self.program.shapes, shape, &mut |_| Amount::One),
-        }
-    }
-
-    fn call(&mut self, state: &mut State, point: Point, function: FunctionId, arguments: &[Var]) -> Tree {
-        let Boundary { inputs, outputs } = &self.boundaries[function.0 as usize];
-        for ((y, input), output) in arguments.iter().zip(inputs).zip(outputs) {
-            let Some(whole) = state.get(y) else { continue };
-            let kept = self.ledger.remainder(Reason::Call, whole, input, &Amount::One);
-            if self.liveness.is_needed_after(point, *y) || self.has_aliases(state, *y) {
-                let unknowns =
-                    kept.amounts().into_iter().filter(|amount| matches!(amount, Amount::Unknown(_)));
-                unknowns.for_each(|amount| {
-                    self.ledger.wish(Priority::Frame, Constraint::Positive(amount.clone()))
-                });
-            }
-            state.insert(*y, self.ledger.sum([&kept, output]));
-        }
-        outputs.last().cloned().unwrap_or(Tree::Int)
-    }
-
-    /// Moves the value at `place`, as `demand` or an annotation on `binding` says. Where the demand is for all
-    /// there is, and the source could use some later, an annotation may take less.
-    fn give(
-        &mut self,
-        state: &mut State,
-        (point, slot): (Point, Slot),
-        binding: &Binding,
-        place: &Path,
-        demand: Demand,
-    ) -> Tree {
-        let demand = self.temporaries.annotated(binding, demand);
-        let is_named = self.program.var(place.root).name.is_some();
-        let outlives = self.liveness.is_needed_after(point, place.root)
-            || self.has_aliases(state, place.root)
-            || self.temporaries.loan(place.root).is_some();
-        let is_open = binding.types.is_empty()
-            && binding.site != Site::Implicit
-            && self.temporaries.loan(binding.var).is_none();
-        let has_choice = is_open && outlives && (is_named || slot == Slot::Bound);
-        let Some(root) = state.get_mut(&place.root) else { return self.tree(&State::new(), binding.var) };
-        let (source, holder) = root.reach(&self.program.shapes, &place.steps);
-        if !place.steps.is_empty() {
-            source.leaves_mut().into_iter().for_each(|node| node.marks.push(self.ledger.mark()));
-        }
-        let mut given = self.ledger.demanded(source, &demand, self.definitions, &mut Clone::clone);
-        if has_choice && given.amounts().iter().any(|amount| **amount != Amount::Zero) {
-            let default = given;
-            given = self.ledger.part_of(&default, &Amount::One);
-            let kept = self.ledger.remainder(Reason::Split, source, &given, &holder);
-            let needless = self.ledger.within(&[&kept, &default], source);
-            *source = kept;
-            self.offer(point, Decision::Share(slot, given.clone()), Some(needless));
-        } else if given == *source {
-            *source = source.emptied(&self.program.shapes);
-        } else {
-            *source = self.ledger.remainder(Reason::Split, source, &given, &holder);
-        }
-        for mark in given.leaves_mut().into_iter().flat_map(|node| &mut node.marks) {
-            mark.evidence = self.ledger.least(&mark.evidence, &holder);
-        }
-        given
     }
 }

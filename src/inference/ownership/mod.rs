@@ -5,14 +5,16 @@
 //! forgotten. The elaborator ends up with at least the ownership that this pass counts on.
 
 mod aliases;
+mod boundary;
 mod flow;
 mod ledger;
 mod liveness;
+mod moves;
 mod presolve;
 mod solve;
 mod tree;
 
-pub use flow::is_declared;
+pub use boundary::is_declared;
 pub use ledger::Reason;
 pub use solve::Conflict;
 pub use tree::{Held, Tree};
