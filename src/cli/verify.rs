@@ -55,7 +55,7 @@ pub fn main(arguments: &Arguments, output: &mut Output) {
         return output.report(&Report::error(None, "`--emit` and `--emit-chc` name the same file"));
     }
     let (start, mut outcomes) = (Instant::now(), Vec::new());
-    arguments.files.each(output, |source, _| {
+    arguments.files.each(output, |source, output| {
         // The bar draws only on a terminal, and is gone before the report is printed.
         let bar = if count > 1 { ProgressBar::new(count as u64) } else { ProgressBar::hidden() };
         let style =
@@ -65,7 +65,7 @@ pub fn main(arguments: &Arguments, output: &mut Output) {
         bar.tick();
         let begun = Instant::now();
         let report = compiled(source, compile, |program| {
-            judge(arguments, source, program, arguments.timeout.saturating_sub(begun.elapsed()))
+            judge(arguments, source, program, arguments.timeout.saturating_sub(begun.elapsed()), output)
         });
         bar.finish_and_clear();
         outcomes.push(report.outcome);
@@ -79,7 +79,13 @@ pub fn main(arguments: &Arguments, output: &mut Output) {
     }
 }
 
-fn judge(arguments: &Arguments, source: &Source, program: &Program, timeout: Duration) -> Report {
+fn judge(
+    arguments: &Arguments,
+    source: &Source,
+    program: &Program,
+    timeout: Duration,
+    output: &mut Output,
+) -> Report {
     let options = Options {
         timeout,
         depth: arguments.cfa.map(usize::from),
@@ -101,6 +107,13 @@ fn judge(arguments: &Arguments, source: &Source, program: &Program, timeout: Dur
         (&arguments.emit_chc, verification.clauses.as_ref(), "no ownership typing"),
     ] {
         match (path, text) {
+            (Some(path), Some(text)) if path.as_os_str() == "-" && output.is_json() => {
+                report = report.field("text", text.as_str())
+            }
+            (Some(path), Some(text)) if path.as_os_str() == "-" => {
+                output.reserve();
+                output.line(text.trim_end());
+            }
             (Some(path), Some(text)) => {
                 if let Err(message) = write_file(path, text.as_bytes(), &arguments.files.files) {
                     return Report::error(Some(source.name()), &message);

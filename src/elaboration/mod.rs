@@ -8,6 +8,7 @@ mod body;
 mod demand;
 mod division;
 mod join;
+mod loans;
 mod plain;
 mod shuffle;
 mod temporaries;
@@ -16,8 +17,9 @@ mod typecheck;
 
 pub use body::ascription_in;
 pub use demand::Demand;
+pub use loans::{Loan, inspected};
 pub use plain::{Plain, pointers_within};
-pub use temporaries::{Temporaries, inspected};
+pub use temporaries::Temporaries;
 pub use typecheck::{Typing, typecheck};
 
 use crate::checker::{Kernel, Obligation, Options, Oracle};

@@ -1,7 +1,7 @@
 //! Chooses the shuffle at an `alias`, at an `@same`, and around a loan.
 
-use super::Demand;
 use super::body::{Body, State};
+use super::{Demand, Loan};
 use crate::checker::Checked;
 use crate::logic::Var;
 use crate::syntax::Span;
@@ -39,33 +39,36 @@ impl Body<'_> {
 
     /// If `operand` is a loan, fetches what it needs from its place.
     pub fn borrow(&mut self, state: &mut State, operand: Var, demand: &Demand, span: Span) -> Checked {
-        let is_late = self.temporaries.loan(operand).is_some_and(|loan| !loan.early);
-        let Some(place) = self.lender(state, operand).filter(|_| is_late) else { return Ok(()) };
-        let (env, length) = (state.env.clone(), state.proof.len());
-        self.shuffle(state, [&operand.into(), &place], [Some(demand.clone()), None], false, span).or_else(
-            |_| {
+        for Loan { pointer, place, .. } in
+            self.standing_loans(state, operand).into_iter().filter(|loan| !loan.early)
+        {
+            let demand = pointer
+                .steps
+                .iter()
+                .fold(demand.clone(), |outer, step| outer.step(*step, &self.globals.definitions));
+            let (env, length) = (state.env.clone(), state.proof.len());
+            if self.shuffle(state, [&pointer, &place], [Some(demand), None], false, span).is_err() {
                 // The place has too little. Take that, so that the fault is found at the statement that the user wrote.
                 state.env = env;
                 state.proof.truncate(length);
-                self.shuffle(state, [&operand.into(), &place], [Some(Demand::All), None], false, span)
-            },
-        )
+                self.shuffle(state, [&pointer, &place], [Some(Demand::All), None], false, span)?;
+            }
+        }
+        Ok(())
     }
 
     pub fn repay(&mut self, state: &mut State, operand: Var, span: Span) -> Checked {
-        match self.lender(state, operand) {
-            Some(place) => {
-                self.shuffle(state, [&operand.into(), &place], [Some(Demand::nothing()), None], false, span)
-            }
-            None => Ok(()),
-        }
+        self.standing_loans(state, operand).iter().try_for_each(|Loan { pointer, place, .. }| {
+            self.shuffle(state, [pointer, place], [Some(Demand::nothing()), None], false, span)
+        })
     }
 
-    /// The place that `operand` was read from, if it is known to hold the same pointer still.
-    fn lender(&self, state: &State, operand: Var) -> Option<Path> {
-        let place = &self.temporaries.loan(operand)?.place;
+    /// The loans of `operand` whose place is known to hold the same pointer still.
+    fn standing_loans(&self, state: &State, operand: Var) -> Vec<Loan> {
         let identity = |path: &Path| state.env.at(path)?.as_pointer()?.identity;
-        (identity(place)? == identity(&operand.into())?).then(|| place.clone())
+        let stands =
+            |loan: &&Loan| identity(&loan.place).is_some_and(|own| identity(&loan.pointer) == Some(own));
+        self.temporaries.loans(operand).iter().filter(stands).cloned().collect()
     }
 
     /// What the annotation after a shuffle asks for each side, if it says anything of either.

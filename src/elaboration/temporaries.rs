@@ -1,21 +1,11 @@
-//! What the temporaries of a body should own. The user cannot name one, so none may strand ownership.
-//!
-//! A temporary takes what its one use demands. One that only reads or writes through a place, as `*p` does
-//! in `**p` or `f(*p)`, is a loan: it takes ownership for that one statement and then returns it by T-Same.
+//! What each temporary of a body should own: what its one use demands, or nothing yet if it is a loan.
 
 use super::Demand;
+use super::loans::{self, Loan, inspected};
 use crate::logic::Var;
-use crate::syntax::Shape;
-use crate::syntax::core::{Action, Binding, Block, End, FunctionId, Path, Program, Projection, Value};
+use crate::syntax::core::{Action, Binding, Block, End, FunctionId, Program, Projection, Value};
 use crate::typing::Definition;
 use rustc_hash::FxHashMap;
-
-#[derive(Clone, Debug)]
-pub struct Loan {
-    pub place: Path,
-    /// Whether the place may be overwritten before the use, so that ownership must be taken at once.
-    pub early: bool,
-}
 
 pub struct Temporaries<'a> {
     program: &'a Program,
@@ -23,7 +13,7 @@ pub struct Temporaries<'a> {
     parameter: &'a dyn Fn(FunctionId, usize) -> Demand,
     result: Demand,
     demands: FxHashMap<Var, Demand>,
-    loans: FxHashMap<Var, Loan>,
+    loans: FxHashMap<Var, Vec<Loan>>,
 }
 
 impl<'a> Temporaries<'a> {
@@ -34,23 +24,27 @@ impl<'a> Temporaries<'a> {
         body: &Block,
         (parameter, result): (&'a dyn Fn(FunctionId, usize) -> Demand, Demand),
     ) -> Temporaries<'a> {
-        let (demands, loans) = Default::default();
+        let (demands, loans) = (FxHashMap::default(), loans::find(program, body));
         let mut this =
             Temporaries { program, definitions, parameter, result: result.clone(), demands, loans };
-        this.find_loans(body, &mut FxHashMap::default(), &mut 0);
         this.find_demands(body, &result);
         this
     }
 
-    pub fn loan(&self, var: Var) -> Option<&Loan> {
-        self.loans.get(&var)
+    pub fn loans(&self, var: Var) -> &[Loan] {
+        self.loans.get(&var).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether it takes its ownership only for its use.
+    pub fn borrows_late(&self, var: Var) -> bool {
+        self.loans(var).iter().any(|loan| !loan.early)
     }
 
     /// What a newly bound variable takes if it has no annotation.
     pub fn of_var(&self, var: Var) -> Demand {
         match self.demands.get(&var) {
             _ if !self.is_temporary(var) => Demand::All,
-            Some(demand) if self.loan(var).is_none_or(|loan| loan.early) => demand.clone(),
+            Some(demand) if !self.borrows_late(var) => demand.clone(),
             _ => Demand::nothing(),
         }
     }
@@ -70,51 +64,6 @@ impl<'a> Temporaries<'a> {
 
     fn is_temporary(&self, var: Var) -> bool {
         self.program.var(var).name.is_none()
-    }
-
-    /// `writes` counts the statements so far that may have overwritten a pointer.
-    fn find_loans(&mut self, block: &Block, copies: &mut FxHashMap<Var, (Path, u32)>, writes: &mut u32) {
-        for statement in &block.statements {
-            for var in inspected(&statement.kind) {
-                if let (Some((place, since)), Shape::Ref(_) | Shape::Array) =
-                    (copies.get(&var), self.program.shape_of(var))
-                {
-                    self.loans.insert(var, Loan { place: place.clone(), early: since != writes });
-                }
-            }
-            let place = |var: Var| match copies.get(&var) {
-                Some((place, since)) if since == writes => place.clone(),
-                _ => var.into(),
-            };
-            let copied = match &statement.kind {
-                Action::Let(x, Value::Var(y)) if x.types.is_empty() => vec![(x.var, place(*y))],
-                Action::Let(x, Value::Deref(y)) if x.types.is_empty() => {
-                    vec![(x.var, place(*y).then(Projection::Deref))]
-                }
-                Action::Unpack(xs, y) if y.types.is_empty() => xs
-                    .iter()
-                    .enumerate()
-                    .map(|(index, x)| (*x, place(y.var).then(Projection::Field(index))))
-                    .collect(),
-                _ => Vec::new(),
-            };
-            copies.extend(
-                copied
-                    .into_iter()
-                    .filter(|(x, _)| self.is_temporary(*x))
-                    .map(|(x, place)| (x, (place, *writes))),
-            );
-            match &statement.kind {
-                Action::Seq(inner) | Action::Let(_, Value::Block(inner)) => {
-                    self.find_loans(inner, copies, writes)
-                }
-                Action::Assign { .. } | Action::Let(_, Value::Call { .. }) => *writes += 1,
-                _ => {}
-            }
-        }
-        if let End::Branch(branch) = &block.end.kind {
-            branch.arms.iter().for_each(|arm| self.find_loans(arm, copies, writes));
-        }
     }
 
     /// Works backwards, from each use to the temporary's definition.
@@ -160,16 +109,5 @@ impl<'a> Temporaries<'a> {
         if self.is_temporary(operand.var) {
             self.demands.insert(operand.var, self.annotated(operand, demand));
         }
-    }
-}
-
-/// The operands whose ownership a statement needs, and leaves with them.
-pub fn inspected(action: &Action) -> Vec<Var> {
-    match action {
-        Action::Let(_, Value::Deref(var) | Value::Index { array: var, .. })
-        | Action::Assign { target: var, .. }
-        | Action::Update { array: var, .. } => vec![*var],
-        Action::Let(_, Value::Call { arguments, .. }) => arguments.clone(),
-        _ => Vec::new(),
     }
 }

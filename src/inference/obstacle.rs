@@ -95,7 +95,7 @@ fn conflict_diagnostic(conflict: &Conflict, suggestion: Option<&(Span, String)>)
     match suggestion {
         Some((span, alias)) => diagnostic
             .label(*span, format!("`{alias}` before this would help"))
-            .help(format!("`{alias}` held in every run tried, but it is trusted and not proved")),
+            .help(format!("no sample run broke `{alias}`, but it would be trusted and not proved")),
         None => diagnostic,
     }
 }

@@ -46,6 +46,31 @@ fn ownership_flows_back_without_alias() {
 }
 
 #[test]
+fn an_argument_without_a_name_returns_what_it_took() {
+    let set = "set(t) { let (c, _) = t in c := 1 } put(b) { *b := 1 } bump(c) { c := *c + 1; 0 }";
+    for rest in [
+        "let b = mkref (mkref 0, 5) in set(*b); let (c, _) = *b in assert(*c = 1)",
+        "let a = mkref 0 in set((a, 2)); assert(*a = 1)",
+        "let a = mkref 0 in put(mkref a); assert(*a = 1)",
+        "let b = mkref mkref 0 in *b := bump(*b) + 7; assert(**b = 7)",
+    ] {
+        proved(&format!("{set} {rest}"), &patient());
+    }
+}
+
+#[test]
+fn many_aliases_of_one_cell() {
+    let copies: String = (1..=12).map(|i| format!("let x{i} = x{} in ", i - 1)).collect();
+    let writes: String = (0..12)
+        .map(|i| format!("if _ then x{i} := *x{} + 1 else x{} := *x{i} + 1;", i * 3 % 13, i * 5 % 13))
+        .collect();
+    proved(&format!("let x0 = mkref 0 in {copies} {writes} assert(*x0 = 12)"), &patient());
+    all_proved(&[
+        "let a = mkref 0 in let t = (mkref a, a) in let u = t in let c = *u.0 in let w = mkref t in assert(*c = 0); a := 1",
+    ]);
+}
+
+#[test]
 fn an_overwritten_cell_recovers_nothing() {
     let start = "replace(b) { b := mkref 5 } let b = mkref mkref 0 in let copy = b in let c = *b in";
     for write in ["b := mkref 5", "copy := mkref 5", "replace(b)"] {
@@ -72,6 +97,8 @@ fn recursive_structures() {
     with_lists(
         "rows() { if _ then null else mkref (make(), rows()) } each(t) { ifnull t then () else let (l, rest) = *t in { all(l); each(rest) } } each(rows())",
     );
+    all_proved(&["cells() { if _ then null else mkref (mkref 0, cells()) }
+        let l = cells() in let (_, r) = *l in let (b, _) = *r in b := 4; let (_, s) = *l in let (c, _) = *s in assert(*c = 4)"]);
     all_proved(&[
         "grow(d) { if d <= 0 then null else mkref (d, grow(d - 1), grow(d - 1)) }
         sum(t) { ifnull t then 0 else let (k, l, r) = *t in k + sum(l) + sum(r) } assert(sum(grow(_)) >= 0)",
@@ -93,6 +120,10 @@ fn guessing_alone_finds_long_counts_and_congruences() {
         Options { strategies: Strategies { guess: true, spacer: false, search: false }, ..patient() };
     proved(
         "go(p, n) { if n = 0 then () else { p := *p - 1; go(p, n - 1) } } let p = mkref 20000 in go(p, 20000); assert(*p = 0)",
+        &guessing,
+    );
+    proved(
+        "go(p, n) { if n = 0 then () else { if _ then p := *p + 1 else p := *p + 2; go(p, n - 1) } } let p = mkref 0 in go(p, 5000); assert(*p <= 10000)",
         &guessing,
     );
     proved(

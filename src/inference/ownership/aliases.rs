@@ -4,6 +4,7 @@ use super::Decision;
 use super::flow::{Flow, State};
 use super::ledger::{Priority, Reason};
 use super::tree::{Node, Tree};
+use crate::elaboration::Loan;
 use crate::logic::{Amount, Constraint, Var};
 use crate::syntax::annotation;
 use crate::syntax::core::{Action, Anchor, Hint, Located, Path, Point, Projection, Side, Statement};
@@ -12,6 +13,15 @@ use itertools::Itertools;
 /// Cyclic structures would otherwise deepen each other's trees without end. Deeper pointers move with their holders.
 const LONGEST_PATH: usize = 10;
 const LARGEST_TREE: usize = 64;
+const MANY_ALIASES: usize = 3;
+
+/// The variables whose ownership must be in place at a point.
+#[derive(Default)]
+pub struct Needs {
+    pub used: Vec<Var>,
+    /// These go on past a join, where only what both arms have in one place survives.
+    pub joined: Vec<Var>,
+}
 
 pub fn is_same_anchor(a: &Anchor, b: &Anchor) -> bool {
     (a.span, a.side) == (b.span, b.side)
@@ -37,6 +47,8 @@ enum Warrant {
     Written,
     /// It happens only if the kernel can prove the alias. Otherwise the two may well be different pointers.
     Proof,
+    /// The same, and only if it is of use.
+    Offered,
 }
 
 impl Flow<'_, '_> {
@@ -69,14 +81,32 @@ impl Flow<'_, '_> {
             self.ledger.within(&[&first], &before[0].0),
             self.ledger.within(&[&second], &before[1].0),
         ]);
+        // Either case of a conditional shuffle implies this, but a solver would have to try them all to see it.
+        let conserved = self.ledger.conserved([&first, &second], [&before[0].0, &before[1].0]);
+        self.ledger.require(Reason::Shuffle, conserved);
         match warrant {
-            Warrant::Proof if evidence != Amount::One => self.ledger.require(
+            Warrant::Proof | Warrant::Offered if evidence != Amount::One => self.ledger.require(
                 Reason::Shuffle,
                 Constraint::Any(vec![Constraint::All(vec![provable.clone(), fits]), idle.clone()]),
             ),
             _ => self.ledger.require(Reason::Shuffle, fits),
         }
-        let evidence = if warrant == Warrant::Written { Amount::One } else { evidence };
+        // The kernel learns one side's inner identities from the other only if the shuffle is really written.
+        let teaches = warrant == Warrant::Offered && before.iter().any(|(old, _)| knows_more(&sum, old));
+        let taught = if teaches { self.ledger.unknown() } else { Amount::One };
+        let evidence =
+            if warrant == Warrant::Written { Amount::One } else { self.ledger.least(&evidence, &taught) };
+        let idle = if teaches {
+            Constraint::All(vec![idle, Constraint::at_most(&taught, &Amount::Zero)])
+        } else {
+            idle
+        };
+        if teaches {
+            self.ledger.require(
+                Reason::Shuffle,
+                Constraint::Any(vec![Constraint::at_most(&taught, &Amount::Zero), provable.clone()]),
+            );
+        }
         let mut after = [(paths[0].clone(), first), (paths[1].clone(), second)];
         for ((path, tree), (old, _)) in after.iter_mut().zip(&before) {
             *tree = self.ledger.learning(tree, old, &evidence);
@@ -121,28 +151,29 @@ impl Flow<'_, '_> {
 
     /// `wanted` is what a callee asks for. Otherwise a loan takes all there is.
     pub fn borrow(&mut self, state: &mut State, operand: Var, wanted: Option<&Tree>) {
-        let Some(place) = self
-            .lender(state, operand)
-            .filter(|_| self.temporaries.loan(operand).is_some_and(|loan| !loan.early))
-        else {
-            return;
-        };
-        match wanted {
-            Some(wanted) => self.shuffle(state, [&operand.into(), &place], Warrant::Proof, |this, sum| {
-                Some(this.with_marks_of(wanted, sum))
-            }),
-            None => self.shuffle(state, [&place, &operand.into()], Warrant::Proof, |this, sum| {
-                Some(sum.emptied(&this.program.shapes))
-            }),
-        };
+        for Loan { pointer, place, .. } in
+            self.standing_loans(state, operand).into_iter().filter(|loan| !loan.early)
+        {
+            match wanted.and_then(|wanted| wanted.at(&pointer.steps)) {
+                Some(wanted) => {
+                    _ = self.shuffle(state, [&pointer, &place], Warrant::Proof, |this, sum| {
+                        Some(this.with_marks_of(wanted, sum))
+                    })
+                }
+                None => _ = self.hand_over(state, [&place, &pointer]),
+            }
+        }
     }
 
     pub fn repay(&mut self, state: &mut State, operand: Var) {
-        if let Some(place) = self.lender(state, operand) {
-            self.shuffle(state, [&operand.into(), &place], Warrant::Proof, |this, sum| {
-                Some(sum.emptied(&this.program.shapes))
-            });
+        for Loan { pointer, place, .. } in self.standing_loans(state, operand) {
+            self.hand_over(state, [&pointer, &place]);
         }
+    }
+
+    /// The left side gives up everything.
+    fn hand_over(&mut self, state: &mut State, paths: [&Path; 2]) -> Option<Shuffle> {
+        self.shuffle(state, paths, Warrant::Proof, |this, sum| Some(sum.emptied(&this.program.shapes)))
     }
 
     fn with_marks_of(&self, amounts: &Tree, marked: &Tree) -> Tree {
@@ -151,9 +182,13 @@ impl Flow<'_, '_> {
         marked.map(&mut |_| amounts.next().unwrap_or(Amount::Zero))
     }
 
-    fn lender(&self, state: &State, operand: Var) -> Option<Path> {
-        let place = &self.temporaries.loan(operand)?.place;
-        node_at(state, place)?.common_marks(node_at(state, &operand.into())?).next().map(|_| place.clone())
+    fn standing_loans(&self, state: &State, operand: Var) -> Vec<Loan> {
+        let stands = |loan: &&Loan| {
+            node_at(state, &loan.place)
+                .zip(node_at(state, &loan.pointer))
+                .is_some_and(|(a, b)| a.common_marks(b).next().is_some())
+        };
+        self.temporaries.loans(operand).iter().filter(stands).cloned().collect()
     }
 
     /// The other places that may hold the pointer at `path`. Those inside an alias of its holder are left out,
@@ -210,13 +245,13 @@ impl Flow<'_, '_> {
         state.insert(x, tree);
     }
 
-    /// Offers an `@same` before `at` for each alias of a variable that is no longer needed or is about to be `used`.
+    /// Offers an `@same` before `at` for each alias of a variable that is no longer needed or is about to be.
     pub fn recover<T>(
         &mut self,
         state: &mut State,
         at: &Located<T>,
         previous: Option<&Statement>,
-        used: &[Var],
+        needs: &Needs,
     ) {
         let is_hint = |statement: &Statement| matches!(statement.kind, Action::Hint(Hint::Ascribe(_)));
         let follows_anchor = previous
@@ -233,51 +268,91 @@ impl Flow<'_, '_> {
             .collect();
         let mut done = Vec::new();
         for x in dead {
-            self.offer_shuffles(state, at, x, &mut done);
+            self.offer_shuffles(state, at, x, &mut done, |_| Some(0));
             state.remove(&x);
         }
-        for x in used.iter().unique() {
+        for x in needs.used.iter().unique() {
             self.forget_lone_marks(state, *x);
-            self.offer_shuffles(state, at, *x, &mut done);
+            self.offer_shuffles(state, at, *x, &mut done, |[_, other]| {
+                (!needs.used.contains(&other.root)).then_some(1)
+            });
+        }
+        for x in needs.joined.iter().filter(|x| !needs.used.contains(x)) {
+            self.offer_shuffles(state, at, *x, &mut done, |[own, other]| {
+                (!needs.used.contains(&other.root)).then_some(usize::from(own < other))
+            });
         }
     }
 
-    fn offer_shuffles<T>(&mut self, state: &mut State, at: &Located<T>, x: Var, done: &mut Vec<[Path; 2]>) {
+    /// Among many aliases that are certain, a choice for each pair would be too many. So `giver` may name a
+    /// side that gives up everything, which loses nothing, since it can always be fetched back.
+    fn offer_shuffles<T>(
+        &mut self,
+        state: &mut State,
+        at: &Located<T>,
+        x: Var,
+        done: &mut Vec<[Path; 2]>,
+        giver: impl Fn([&Path; 2]) -> Option<usize>,
+    ) {
         let is_visible = |var: Var| at.anchor.scope.vars().any(|visible| visible == var);
         let mut visited = Vec::new();
         // A shuffle can deepen the tree, so its pointers are listed anew each time.
         while let Some(path) = Flow::pointers(state, x).into_iter().find(|path| !visited.contains(path)) {
-            for other in self.aliases(state, &path) {
-                let amounts = [&path, &other]
-                    .map(|path| state[&path.root].at(&path.steps).map(Tree::amounts).unwrap_or_default())
-                    .concat();
-                let is_worthwhile =
-                    amounts.len() <= LARGEST_TREE && amounts.iter().any(|amount| **amount != Amount::Zero);
-                if !is_worthwhile
-                    || done.contains(&[other.clone(), path.clone()])
-                    || !is_visible(x)
-                    || !is_visible(other.root)
+            let aliases = self.aliases(state, &path);
+            for other in aliases.iter().filter(|other| is_visible(x) && is_visible(other.root)) {
+                let mut paths = [&path, other];
+                let giver =
+                    giver(paths).filter(|_| aliases.len() >= MANY_ALIASES && is_certain(state, paths));
+                paths.rotate_left(giver.unwrap_or_default());
+                let [first, second] = paths
+                    .map(|path| state[&path.root].at(&path.steps).map(Tree::amounts).unwrap_or_default());
+                let has_any = first
+                    .iter()
+                    .chain(second.iter().filter(|_| giver.is_none()))
+                    .any(|amount| **amount != Amount::Zero);
+                if has_any
+                    && first.len() + second.len() <= LARGEST_TREE
+                    && !done.contains(&[other.clone(), path.clone()])
                 {
-                    continue;
+                    self.offer_shuffle(state, at, paths, giver.is_some());
+                    done.push([path.clone(), other.clone()]);
                 }
-                if let Some(Shuffle { after, idle, .. }) =
-                    self.shuffle(state, [&path, &other], Warrant::Proof, |_, _| None)
-                {
-                    let empty = after
-                        .iter()
-                        .map(|(_, tree)| self.ledger.within(&[tree], &tree.emptied(&self.program.shapes)));
-                    self.ledger
-                        .wish(Priority::Simple, Constraint::Any(empty.chain([idle.clone()]).collect()));
-                    if at.anchor.side == Side::After && !at.anchor.in_sequence {
-                        self.ledger.wish(Priority::Outside, idle.clone());
-                    }
-                    self.offer(at.point, Decision::Recover(after), Some(idle));
-                }
-                done.push([path.clone(), other]);
             }
             visited.push(path);
         }
     }
+
+    fn offer_shuffle<T>(&mut self, state: &mut State, at: &Located<T>, paths: [&Path; 2], gives_all: bool) {
+        let left = |this: &Self, sum: &Tree| gives_all.then(|| sum.emptied(&this.program.shapes));
+        let Some(Shuffle { after, idle, .. }) = self.shuffle(state, paths, Warrant::Offered, left) else {
+            return;
+        };
+        let empty =
+            after.iter().map(|(_, tree)| self.ledger.within(&[tree], &tree.emptied(&self.program.shapes)));
+        self.ledger.wish(Priority::Simple, Constraint::Any(empty.chain([idle.clone()]).collect()));
+        if at.anchor.side == Side::After && !at.anchor.in_sequence {
+            self.ledger.wish(Priority::Outside, idle.clone());
+        }
+        self.offer(at.point, Decision::Recover(after), Some(idle));
+    }
+}
+
+/// Whether two variables' own pointers are one, whatever the ownerships turn out to be.
+fn is_certain(state: &State, paths: [&Path; 2]) -> bool {
+    let [a, b] = paths.map(|path| node_at(state, path).filter(|_| !path.steps.contains(&Projection::Deref)));
+    a.zip(b).is_some_and(|(a, b)| {
+        a.common_marks(b).any(|(a, b)| a.evidence == Amount::One && b.evidence == Amount::One)
+    })
+}
+
+/// Whether `tree` has marks on inner pointers that `other` lacks.
+fn knows_more(tree: &Tree, other: &Tree) -> bool {
+    let mut more = false;
+    tree.each_node(&mut |steps, node, holder| {
+        let shared = other.at(steps).and_then(Tree::node).map_or(0, |other| node.common_marks(other).count());
+        more |= holder.is_some() && shared < node.marks.len();
+    });
+    more
 }
 
 fn has_many_marks(tree: &Tree) -> bool {

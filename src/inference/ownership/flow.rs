@@ -1,6 +1,6 @@
 //! Follows ownership through blocks, branches and joins.
 
-use super::aliases::is_same_anchor;
+use super::aliases::{Needs, is_same_anchor};
 use super::boundary::boundary;
 use super::ledger::{Ledger, Priority, Reason, is_among};
 use super::liveness::{Liveness, operands};
@@ -114,17 +114,18 @@ impl Flow<'_, '_> {
         self.forget_lone_marks(state, x);
     }
 
-    /// The variables whose ownership must be in place when a block ends.
-    fn used_at_end(&self, state: &State, end: &Located<End>, goal: Goal) -> Vec<Var> {
-        let (End::Value(x) | End::Return(x)) = &end.kind else { return Vec::new() };
-        let mut used = vec![x.var];
+    fn needs_at_end(&self, state: &State, end: &Located<End>, goal: Goal) -> Needs {
+        let (End::Value(x) | End::Return(x)) = &end.kind else { return Needs::default() };
+        let mut needs = Needs { used: vec![x.var], joined: Vec::new() };
         match (&end.kind, goal) {
             (End::Return(_), _) | (_, Goal::Return) => {
-                used.extend(&self.program.function(self.function).parameters)
+                needs.used.extend(&self.program.function(self.function).parameters)
             }
-            _ => used.extend(state.keys().filter(|var| self.liveness.is_needed_after(end.point, **var))),
+            _ => needs
+                .joined
+                .extend(state.keys().filter(|var| self.liveness.is_needed_after(end.point, **var))),
         }
-        used
+        needs
     }
 
     /// `None` if control does not go on. `earlier` is the statement that holds the block.
@@ -143,7 +144,7 @@ impl Flow<'_, '_> {
         match (kind, goal) {
             (End::Fail, _) => return None,
             (End::Branch(branch), _) => {
-                self.recover(&mut state, &block.end, last, &[]);
+                self.recover(&mut state, &block.end, last, &Needs::default());
                 if block.after.is_empty() {
                     return self.branch(state, branch, goal);
                 }
@@ -152,8 +153,8 @@ impl Flow<'_, '_> {
                 state = self.statements(state, &block.after, None, None)?;
             }
             (End::Value(x) | End::Return(x), _) => {
-                let used = self.used_at_end(&state, &block.end, goal);
-                self.recover(&mut state, &block.end, last, &used);
+                let needs = self.needs_at_end(&state, &block.end, goal);
+                self.recover(&mut state, &block.end, last, &needs);
                 let value = match goal {
                     Goal::Give(demand) => {
                         self.give(&mut state, (*point, Slot::Operand(0)), x, &x.var.into(), demand.clone())
@@ -220,11 +221,11 @@ impl Flow<'_, '_> {
                         || is_whole && next.side == Side::After && !next.in_sequence
                 };
                 let group = statements[index..].iter().take_while(|next| shares_place(&next.anchor));
-                let mut used: Vec<_> = group.flat_map(|next| operands(&next.kind)).collect();
-                if is_same_anchor(&end.anchor, &statement.anchor) {
-                    used.extend(self.used_at_end(&state, end, goal));
-                }
-                self.recover(&mut state, statement, previous, &used);
+                let ends_here = is_same_anchor(&end.anchor, &statement.anchor);
+                let mut needs =
+                    if ends_here { self.needs_at_end(&state, end, goal) } else { Needs::default() };
+                needs.used.extend(group.flat_map(|next| operands(&next.kind)));
+                self.recover(&mut state, statement, previous, &needs);
             }
             match &statement.kind {
                 Action::Seq(inner) => state = self.nested(state, statement, inner, None, frame.is_some())?,

@@ -199,6 +199,20 @@ impl<'a> Ledger<'a> {
         Constraint::All(bounds.collect())
     }
 
+    /// `after₁ + after₂ ≤ before₁ + before₂`, pointer by pointer.
+    pub fn conserved(&self, after: [&Tree; 2], before: [&Tree; 2]) -> Constraint {
+        let layout = after
+            .iter()
+            .chain(&before)
+            .fold(Tree::clone(after[0]), |layout, tree| self.aligned(&layout, tree));
+        let trees = [after[0], after[1], before[0], before[1]].map(|tree| self.aligned(tree, &layout));
+        let [a, b, c, d] = trees.each_ref().map(Tree::amounts);
+        let bound = |(a, b, c, d): (&Amount, &Amount, &Amount, &Amount)| {
+            Constraint::AtMost(vec![a.clone(), b.clone()], vec![c.clone(), d.clone()])
+        };
+        Constraint::All(itertools::izip!(a, b, c, d).map(bound).collect())
+    }
+
     /// What is left of `whole` once `given` has gone. It is unfolded as far as both.
     pub fn remainder(&mut self, reason: Reason, whole: &Tree, given: &Tree, holder: &Amount) -> Tree {
         if given.amounts().iter().all(|amount| **amount == Amount::Zero) {

@@ -89,7 +89,9 @@ impl Liveness {
             for var in
                 operands(&statement.kind).into_iter().filter(|var| program.var(*var).shape != Shapes::INT)
             {
-                live.extend([var].into_iter().chain(temporaries.loan(var).map(|loan| loan.place.root)));
+                live.extend(
+                    [var].into_iter().chain(temporaries.loans(var).iter().map(|loan| loan.place.root)),
+                );
             }
             self.before.insert(statement.point, live.clone());
         }

@@ -131,10 +131,10 @@ impl Flow<'_, '_> {
         let is_named = self.program.var(place.root).name.is_some();
         let outlives = self.liveness.is_needed_after(point, place.root)
             || self.has_aliases(state, place.root)
-            || self.temporaries.loan(place.root).is_some();
+            || !self.temporaries.loans(place.root).is_empty();
         let is_open = binding.types.is_empty()
             && binding.site != Site::Implicit
-            && self.temporaries.loan(binding.var).is_none();
+            && (slot != Slot::Bound || !self.temporaries.borrows_late(binding.var));
         let has_choice = is_open && outlives && (is_named || slot == Slot::Bound);
         let Some(root) = state.get_mut(&place.root) else { return self.tree(&State::new(), binding.var) };
         let (source, holder) = root.reach(&self.program.shapes, &place.steps);

@@ -4,13 +4,11 @@
 
 use super::region::{Region, Template};
 use super::system::parameter;
+use super::templates::{scaled_templates, templates};
 use crate::inference::annotations::{Parameter, Unknown, UnknownKind};
-use crate::logic::{Atom, Formula, Integer, Kind, Term, Var};
+use crate::logic::{Formula, Integer, Kind, Term, Var};
 use itertools::Itertools;
-use std::sync::Arc;
 
-/// Sums and differences are tracked among this many of the last parameters.
-const MOST_PAIRED: usize = 14;
 const MOST_CASES: usize = 60;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -31,6 +29,8 @@ struct Case {
     visible: Vec<usize>,
     /// The cases that include this one.
     wider: Vec<usize>,
+    /// How many of the templates it tracks.
+    templates: usize,
     region: Option<Region>,
 }
 
@@ -67,6 +67,7 @@ impl Abstraction {
         guards.extend(required.iter().map(|flags| not_null(flags)));
         guards.extend(required.iter().tuple_combinations().map(|(a, b)| not_null(&[&a[..], b].concat())));
         guards.push(not_null(&required.iter().flat_map(|flags| flags.iter().copied()).collect_vec()));
+        let unconditional = guards.iter().unique().count();
         for condition in conditions(parameters, &values, hints, effort) {
             let flags = condition
                 .vars()
@@ -87,6 +88,11 @@ impl Abstraction {
             );
         }
         let guards: Vec<_> = guards.into_iter().unique().take(MOST_CASES).collect();
+        let is_own =
+            |template: &Template| template.summands.iter().any(|(position, _)| *position >= first_own);
+        let mut templates: Vec<_> = templates(&values, hints, effort).into_iter().filter(is_own).collect();
+        let common = templates.len();
+        templates.extend(scaled_templates(&values, hints, effort).into_iter().filter(is_own));
         let case = |(index, guard): (usize, &Formula)| {
             let implies =
                 |other: &Formula| other.conjuncts().iter().all(|part| guard.conjuncts().contains(part));
@@ -96,11 +102,11 @@ impl Abstraction {
                 values.iter().copied().filter(is_visible).collect(),
                 guards[..index].iter().positions(implies).collect(),
             );
-            Case { guard: guard.clone(), visible, wider, region: None }
+            let templates = if index < unconditional { templates.len() } else { common };
+            Case { guard: guard.clone(), visible, wider, templates, region: None }
         };
-        let mut templates = templates(&values, hints, effort);
-        templates.retain(|template| template.summands.iter().any(|(position, _)| *position >= first_own));
-        Abstraction { templates, cases: guards.iter().enumerate().map(case).collect(), first_own }
+        let cases = guards.iter().enumerate().map(case).collect();
+        Abstraction { templates, cases, first_own }
     }
 
     /// `is_forced` says that a clause demands the point, and not that a run reached it.
@@ -117,7 +123,9 @@ impl Abstraction {
         {
             match &mut case.region {
                 Some(region) => region.add(&small, &self.templates, is_forced),
-                None => case.region = Some(Region::new(&small, &case.visible, &self.templates)),
+                None => {
+                    case.region = Some(Region::new(&small, &case.visible, &self.templates[..case.templates]))
+                }
             }
         }
     }
@@ -191,63 +199,4 @@ fn conditions(parameters: &[Parameter], values: &[usize], hints: &Hints, effort:
         );
     }
     conditions
-}
-
-fn templates(values: &[usize], hints: &Hints, effort: Effort) -> Vec<Template> {
-    let around = |constants: &[i64]| -> Arc<[i128]> {
-        let signed =
-            constants.iter().chain([&0]).flat_map(|constant| [i128::from(*constant), -i128::from(*constant)]);
-        signed
-            .flat_map(|constant| [constant - 1, constant, constant + 1])
-            .sorted()
-            .rev()
-            .dedup()
-            .collect_vec()
-            .into()
-    };
-    let (many, few) = (around(hints.constants), around(&[]));
-    let congruences = hints.has_remainder || effort == Effort::Thorough;
-    let mut templates: Vec<Template> = Vec::new();
-    let mut add = |summands: Vec<(usize, i64)>, thresholds: &Arc<[i128]>, has_congruence: bool| {
-        let opposite = summands.iter().map(|(position, k)| (*position, -k)).collect();
-        for (summands, has_congruence) in [(summands, has_congruence), (opposite, false)] {
-            if templates.iter().all(|template| template.summands != summands) {
-                templates.push(Template { summands, thresholds: thresholds.clone(), has_congruence });
-            }
-        }
-    };
-    values.iter().for_each(|value| add(vec![(*value, 1)], &many, congruences));
-    for term in hints.conditions.iter().flat_map(Formula::terms) {
-        let linear = |(atom, k): &(Atom, Integer)| match atom {
-            Atom::Var(var) => {
-                Some((var.as_free().index(), k.to_i64().filter(|k| k.unsigned_abs() < 1 << 32)?))
-            }
-            _ => None,
-        };
-        term.summands()
-            .iter()
-            .map(linear)
-            .collect::<Option<Vec<_>>>()
-            .into_iter()
-            .for_each(|summands| add(summands, &many, congruences));
-    }
-    let paired = &values[values.len().saturating_sub(MOST_PAIRED)..];
-    for (a, b) in paired.iter().tuple_combinations() {
-        add(
-            vec![(*a, 1), (*b, -1)],
-            if effort <= Effort::Plain { &few } else { &many },
-            hints.has_remainder && effort > Effort::Plain,
-        );
-        if effort > Effort::Plain {
-            add(vec![(*a, 1), (*b, 1)], if effort == Effort::Thorough { &many } else { &few }, false);
-        }
-    }
-    if effort > Effort::Plain && paired.len() <= 5 {
-        for (a, b, c) in paired.iter().tuple_combinations() {
-            [[-1, 1, 1], [1, -1, 1], [1, 1, -1]]
-                .into_iter()
-                .for_each(|k| add(vec![(*a, k[0]), (*b, k[1]), (*c, k[2])], &few, false));
-        }
-    }
-    templates
 }

@@ -1,9 +1,10 @@
 //! The program's own conditions, restated over each predicate's parameters.
 
 use super::system::{Goal, System, parameter};
-use crate::inference::annotations::instantiate;
+use crate::inference::annotations::{UnknownKind, instantiate};
 use crate::logic::{Application, Atom, Formula, Integer, Kind, Term, Var};
 use itertools::Itertools;
+use std::collections::{BTreeMap, BTreeSet};
 
 const MOST_CONDITIONS: usize = 10;
 /// How many of a clause's latest facts are searched.
@@ -27,6 +28,7 @@ impl Conditions {
         };
         let parts: Vec<_> =
             system.clauses.iter().map(|clause| found.take_apart(&clause.body, &clause.goal)).collect();
+        found.split_on_constant_arguments(system);
         // Later rounds pass each predicate's conditions on to its neighbours.
         for _ in 0..3 {
             for (literals, applications) in &parts {
@@ -50,6 +52,29 @@ impl Conditions {
             }
         }
         found
+    }
+
+    /// Where calls pass a few different constants for one parameter, each is a case of its own.
+    fn split_on_constant_arguments(&mut self, system: &System) {
+        let mut passed: BTreeMap<(usize, usize), BTreeSet<&Term>> = BTreeMap::new();
+        for clause in &system.clauses {
+            let Goal::Head(head) = &clause.goal else { continue };
+            let (predicate, unknown) =
+                (head.predicate.0 as usize, system.unknown_of(head.predicate.0 as usize));
+            for (position, argument) in
+                head.arguments.iter().enumerate().filter(|_| unknown.kind == UnknownKind::Precondition)
+            {
+                if argument.as_constant().is_some() && !unknown.parameters[position].is_flag {
+                    passed.entry((predicate, position)).or_default().insert(argument);
+                }
+            }
+        }
+        for ((predicate, position), constants) in
+            passed.into_iter().filter(|(_, constants)| (2..=3).contains(&constants.len()))
+        {
+            self.of[predicate]
+                .extend(constants.into_iter().map(|constant| Formula::equal(&parameter(position), constant)));
+        }
     }
 
     fn take_apart(&mut self, body: &[Formula], goal: &Goal) -> (Vec<Formula>, Vec<Application>) {

@@ -8,6 +8,7 @@ mod horn;
 mod region;
 mod select;
 mod system;
+mod templates;
 
 pub use abstraction::Effort;
 pub use external::External;

@@ -3,11 +3,13 @@
 use super::Wanted;
 use crate::logic::{self, Formula, Integer};
 use crate::semantics::{Config, DEFAULT_FUEL, Inputs, Listed, Seeded, Stop};
-use crate::syntax::core::Program;
+use crate::syntax::core::{Action, Program, Value};
+use itertools::Itertools;
 use std::time::{Duration, Instant};
 
 /// Steps between two looks at the clock.
 const STRIDE: u64 = 20_000;
+const MOST_CONSTANTS: usize = 8;
 
 pub enum Trial {
     Failed(Vec<Integer>),
@@ -25,6 +27,9 @@ pub struct Runner<'p> {
     start: Config<'p>,
     wanted: Wanted,
     seed: u64,
+    /// The program's own constants and their quotients. A failure often needs an input near one.
+    landmarks: Vec<Integer>,
+    landmarks_tried: usize,
 }
 
 /// Inputs from a seed. Some seeds favour or shun zero, so that branches on `_` keep going one way.
@@ -42,9 +47,37 @@ pub fn biased(seed: u64) -> impl Inputs {
     }
 }
 
+fn landmarks(program: &Program) -> Vec<Integer> {
+    let mut constants = Vec::new();
+    for function in &program.functions {
+        function.body.each_statement(&mut |statement| match &statement.kind {
+            Action::Let(_, Value::Int(n)) => constants.push(n.abs()),
+            Action::Assert(formula) => formula.each_literal(&mut |literal| {
+                constants.extend(literal.terms().iter().map(|term| term.constant().abs()))
+            }),
+            _ => {}
+        });
+    }
+    let constants: Vec<_> = constants.into_iter().unique().take(MOST_CONSTANTS).collect();
+    let quotients = constants
+        .iter()
+        .chain([&Integer::ONE])
+        .cartesian_product(&constants)
+        .filter_map(|(divisor, n)| n.quotient(divisor))
+        .collect_vec();
+    let large = quotients.into_iter().filter(|n| *n > 10.into());
+    large.flat_map(|n| [&n + &Integer::ONE, &n - &Integer::ONE, n]).unique().collect()
+}
+
 impl<'p> Runner<'p> {
     pub fn new(program: &'p Program, wanted: Wanted) -> Runner<'p> {
-        Runner { start: Config::new(program), wanted, seed: 0 }
+        Runner {
+            start: Config::new(program),
+            wanted,
+            seed: 0,
+            landmarks: landmarks(program),
+            landmarks_tried: 0,
+        }
     }
 
     pub fn turn(&mut self, turn: u32, length: Duration) -> Trial {
@@ -69,6 +102,18 @@ impl<'p> Runner<'p> {
             }
             if Instant::now() >= end {
                 break;
+            }
+        }
+        // Most failures need no more than the above, so the first turn goes without these longer runs.
+        while turn > 0 && self.landmarks_tried < self.landmarks.len() && Instant::now() < end + length {
+            let (mut first, mut rest) =
+                (Some(self.landmarks[self.landmarks_tried].clone()), biased(self.seed));
+            let mut inputs = |bounds: &Formula| {
+                first.take_if(|n| bounds.eval(&|_| n.clone())).or_else(|| rest.next(bounds))
+            };
+            self.landmarks_tried += 1;
+            if let Some(inputs) = self.fails(&mut inputs, self.start.steps() + 25 * STRIDE) {
+                return Trial::Failed(self.shorten(inputs));
             }
         }
         Trial::Passed

@@ -12,6 +12,7 @@ const QUANTUM: usize = 2_000;
 const MOST_WAITING: usize = 100_000;
 /// Each this many turns goes to the newest path, which reaches depths that breadth alone would not.
 const DIVE: usize = 4;
+const LONGEST_EXTREME: usize = 40;
 
 pub enum Progress {
     Failure(Vec<Integer>),
@@ -78,13 +79,17 @@ impl<'p> Explorer<'p> {
                 }
                 Event::Constrained => return self.wait(thread, false),
                 Event::Forked(other) => {
-                    let [first, second] = if (self.turns / 256).is_multiple_of(2) {
-                        [thread, *other]
-                    } else {
-                        [*other, thread]
-                    };
-                    self.wait(first, false);
-                    return self.wait(second, false);
+                    let mut arms = [thread, *other];
+                    arms.rotate_left(self.turns / 256 % 2);
+                    for arm in arms {
+                        // A path that has always gone one way is an extreme, which breadth would reach last.
+                        if arm.turns.contains(&0) && arm.condition.len() <= LONGEST_EXTREME {
+                            self.waiting.push_front((arm, false));
+                        } else {
+                            self.wait(arm, false);
+                        }
+                    }
+                    return None;
                 }
             }
         }

@@ -44,6 +44,8 @@ pub struct Thread<'p> {
     variables: u32,
     pub condition: Facts,
     pub inputs: Chain<Term>,
+    /// How often it has taken each arm of a fork.
+    pub turns: [u32; 2],
 }
 
 pub enum Event<'p> {
@@ -81,6 +83,7 @@ impl<'p> Thread<'p> {
             variables: Var::RESERVED,
             condition,
             inputs,
+            turns: [0; 2],
         }
     }
 
@@ -262,6 +265,8 @@ impl<'p> Thread<'p> {
         let mut other = Thread { block: &branch.arms[1], ..self.clone() };
         other.condition.push(!&test);
         self.condition.push(test);
+        self.turns[0] += 1;
+        other.turns[1] += 1;
         Event::Forked(Box::new(other))
     }
 
