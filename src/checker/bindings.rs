@@ -45,7 +45,7 @@ impl Kernel<'_> {
         let fact = formula.substitute(env);
         self.prove(env, Premise::Assertion, fact.clone())?;
         // It follows from Γ already, but a later proof can start from it and need not look further back.
-        self.assume(env, fact);
+        env.assume(fact);
         Ok(())
     }
 

@@ -30,7 +30,7 @@ impl Kernel<'_> {
         let holds = Formula::zero(name);
         unsound!(SwappedBranches if branch.test == Test::Zero => let arm = 1 - arm);
         unsound!(SwappedNullBranches if branch.test == Test::Null => let arm = 1 - arm);
-        self.assume(&mut env, if arm == 0 { holds } else { !holds });
+        env.assume(if arm == 0 { holds } else { !holds });
         if let (0, Some(pointer)) = (arm, subject.as_pointer()) {
             let null =
                 Type::pointer(Refinement::exactly(&0.into()), pointer.identity, pointer.target.clone());
@@ -78,7 +78,7 @@ impl Kernel<'_> {
         let (first, second) = (facts(&arms[0]), facts(&arms[1]));
         unsound!(JoinKeepsFirstArm => let second = first.clone());
         if first != !&second {
-            self.assume(&mut env, first.or(&second));
+            env.assume(first.or(&second));
         }
         let sigma = self.adopt(&mut env, &frame, &[])?;
         Ok((env, sigma))

@@ -75,7 +75,7 @@ impl Kernel<'_> {
                 None => self.bind(env, *x, new)?,
             }
         }
-        self.assume(env, frame.fact.substitute(&sigma));
+        env.assume(frame.fact.substitute(&sigma));
         Ok(sigma)
     }
 }

@@ -28,8 +28,6 @@ pub struct Judgment {
 
 #[derive(Clone, Debug)]
 pub enum Event {
-    /// A fact joined ⟦Γ⟧.
-    Assumed(Formula),
     /// A premise that is an implication held: `⟦Γ⟧ ∧ hypothesis ⇒ goal`.
     Proved { premise: Premise, hypothesis: Formula, goal: Formula },
     /// A ghost names the measure found at a path once the rule's step is taken. Under null, any value will do.

@@ -145,13 +145,6 @@ impl<'a> Kernel<'a> {
         })
     }
 
-    pub(super) fn assume(&mut self, env: &mut Environment, fact: Formula) {
-        if !fact.is_top() {
-            env.assume(&fact);
-            self.note(|| Event::Assumed(fact));
-        }
-    }
-
     pub(super) fn fresh(&mut self, env: &Environment, origin: Origin) -> Checked<Var> {
         let ghost = self.next_ghost;
         self.require(env, Premise::Fresh, ghost.is_ghost() && !self.origins.contains_key(&ghost))?;

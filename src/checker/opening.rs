@@ -133,7 +133,7 @@ impl Kernel<'_> {
     ) -> Checked<Type> {
         unsound!(NullLeaks => let guard = &Formula::top());
         unsound!(EmptyArrayLeaks => self.assume_an_element(env, &sum));
-        self.assume(env, guard.implies(&sum.formula.of(name)));
+        env.assume(guard.implies(&sum.formula.of(name)));
         let target = match sum.target {
             SumTarget::Int => return Ok(Type::exactly(name)),
             SumTarget::Cell(ownership, contents) if ownership.is_none() => {
@@ -149,7 +149,7 @@ impl Kernel<'_> {
             SumTarget::Array(ownership, elements) => {
                 // An array with an identity has been opened before.
                 if sum.identities.is_empty() {
-                    self.assume(env, guard.implies(&Formula::at_most(&0.into(), name)));
+                    env.assume(guard.implies(&Formula::at_most(&0.into(), name)));
                 }
                 Target::Array(ownership.capped(), elements)
             }

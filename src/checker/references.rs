@@ -93,7 +93,7 @@ impl Kernel<'_> {
             if !not_null.vars().contains(&Var::FIRST_ARBITRARY)
                 && !env.facts.iter().take(8).any(|fact| *fact == not_null)
             {
-                self.assume(env, not_null);
+                env.assume(not_null);
             }
         }
         Ok(())

@@ -67,7 +67,7 @@ impl Kernel<'_> {
         if let SumTarget::Array(_, elements) = &sum.target
             && self.entail(env, Premise::Elements, elements, Formula::bottom()).is_ok()
         {
-            self.assume(env, Formula::bottom());
+            env.assume(Formula::bottom());
         }
     }
 

@@ -234,7 +234,7 @@ impl<'a, O: Observer<'a>> Follower<'a, O> {
             Event::Received(ghosts) => {
                 self.now.ghosts().measures.extend(ghosts.iter().copied().zip(self.witnessed.iter().cloned()));
             }
-            Event::Assumed(_) | Event::Proved { .. } | Event::Descend(_) => {}
+            Event::Proved { .. } | Event::Descend(_) => {}
         }
     }
 

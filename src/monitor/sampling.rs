@@ -7,7 +7,6 @@ use super::{Breach, Interruption};
 use crate::checker::Judgment;
 use crate::logic::{Application, Formula, Integer, Kind, Label, Var};
 use crate::semantics::{Address, Config, Inputs, Stop};
-use crate::syntax::core::FunctionId;
 use crate::typing::{Definition, Environment, Ownership};
 
 #[derive(Clone, Copy, Debug)]
@@ -19,8 +18,6 @@ pub struct Sampling {
 
 /// An application that the derivation claims to hold.
 pub struct Sample<'s> {
-    /// The function whose Γ makes the claim. A function's output is claimed by its caller.
-    pub function: FunctionId,
     pub application: &'s Application,
     pub values: Vec<Integer>,
     meaning: Meaning<'s>,
@@ -96,7 +93,7 @@ impl Claims for Sampler<'_, '_> {
         select(formula, meaning, &mut selected);
         for application in selected {
             let values = application.arguments.iter().map(|argument| argument.eval(&meaning)).collect();
-            (self.report)(Sample { function: meaning.ghosts().function, application, values, meaning });
+            (self.report)(Sample { application, values, meaning });
         }
         true
     }

@@ -61,15 +61,7 @@ impl<'a> Glossary<'a> {
     }
 
     pub fn path(&self, path: &Path) -> String {
-        Glossary::spell(self.variable(path.root), &path.steps)
-    }
-
-    pub(super) fn spell(root: String, steps: &[Projection]) -> String {
-        steps.iter().fold(root, |text, step| match step {
-            Projection::Deref => format!("*{text}"),
-            Projection::Field(index) if text.starts_with('*') => format!("({text}).{index}"),
-            Projection::Field(index) => format!("{text}.{index}"),
-        })
+        Projection::spell(self.variable(path.root), &path.steps)
     }
 
     fn sort_at(&self, path: &Path) -> Sort {

@@ -121,7 +121,9 @@ fn involved(source: &Source, config: &Config<'_>, action: &Action) -> Vec<String
                 .rev()
                 .map(|n| Path { root: path.root, steps: path.steps[..n].to_vec() });
             prefixes
-                .filter_map(|path| equation(spell(name(path.root), &path.steps), config.follow(&path)))
+                .filter_map(|path| {
+                    equation(Projection::spell(name(path.root), &path.steps), config.follow(&path))
+                })
                 .next()
         })),
         Action::Assign { target: operand, .. }
@@ -137,14 +139,6 @@ fn involved(source: &Source, config: &Config<'_>, action: &Action) -> Vec<String
         _ => Vec::new(),
     };
     equations.into_iter().flatten().unique().collect()
-}
-
-fn spell(root: String, steps: &[Projection]) -> String {
-    steps.iter().fold(root, |text, step| match step {
-        Projection::Deref => format!("*{text}"),
-        Projection::Field(index) if text.starts_with('*') => format!("({text}).{index}"),
-        Projection::Field(index) => format!("{text}.{index}"),
-    })
 }
 
 fn call_stack(source: &Source, config: &Config<'_>) -> String {

@@ -97,6 +97,7 @@ impl<'p> Config<'p> {
     }
 
     /// The labels of the calls in progress, the innermost first.
+    #[cfg(feature = "unstable")]
     pub fn call_string(&self) -> impl Iterator<Item = Label> {
         self.frames().take(self.depth()).map(|frame| frame.label)
     }

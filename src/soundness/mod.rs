@@ -16,10 +16,12 @@ mod validation;
 
 pub use campaign::{Campaign, Results, Shard, Tally};
 pub use case::{Case, Origin, plain_program};
-pub use choices::{CHOICE_BYTES, Choices};
+#[cfg(feature = "unstable")]
+pub use choices::CHOICE_BYTES;
+pub use choices::Choices;
 pub use directives::checks_null;
-pub use generator::{Fragment, Generated, Slip, generate};
-pub use properties::{Fault, Finding, Judge, Witness, hunt};
+pub use generator::{Fragment, Slip, generate};
+pub use properties::{Fault, Judge, Witness, hunt};
 pub use shrink::shrink;
 pub use statistics::{Count, Statistics};
 pub use validation::{Subject, Subjects, validate};

@@ -69,7 +69,7 @@ impl Environment {
         Frame { ghosts: frame.ghosts.clone(), entries, fact: frame.fact.substitute(self) }
     }
 
-    pub fn assume(&mut self, fact: &Formula) {
+    pub fn assume(&mut self, fact: Formula) {
         fact.conjuncts().iter().for_each(|conjunct| self.facts.push(conjunct.clone()));
     }
 }

@@ -77,7 +77,7 @@ impl<'a> Naming<'a> {
     }
 
     fn path(&self, path: &Path) -> String {
-        Glossary::spell(self.variable(path.root), &path.steps)
+        Projection::spell(self.variable(path.root), &path.steps)
     }
 
     fn is_lasting(&self, path: &Path) -> bool {
