@@ -25,8 +25,10 @@ pub use typecheck::{Typing, typecheck};
 use crate::checker::{Kernel, Obligation, Options, Oracle};
 use crate::logic::Verdict;
 use crate::syntax::Diagnostic;
+use crate::syntax::annotation::DefinitionId;
 use crate::syntax::core::{Function, Program};
 use crate::typing::{Definition, Derivation, FunctionType};
+use rustc_hash::FxHashSet;
 use translate::Translator;
 
 /// What every body is elaborated against.
@@ -37,8 +39,8 @@ struct Globals<'a> {
     signatures: Vec<FunctionType>,
     /// For each function, where its input's and its output's ghosts are bound.
     ghost_places: Vec<[translate::Places; 2]>,
-    /// Whether some definition depends on the calling context.
-    contextual: bool,
+    /// The definitions that depend on the calling context.
+    contextual: FxHashSet<DefinitionId>,
 }
 
 struct Credulous;
@@ -81,8 +83,7 @@ fn require_signature(program: &Program, function: &Function) -> Result<(), Diagn
 impl<'a> Globals<'a> {
     fn without_signatures(program: &'a Program) -> Globals<'a> {
         let plain = Plain::new(program);
-        let contextual =
-            program.definitions.iter().any(|definition| translate::is_contextual(&definition.body));
+        let contextual = translate::contextual_definitions(&program.definitions);
         let (definitions, signatures, ghost_places) = (Vec::new(), Vec::new(), Vec::new());
         let mut globals = Globals { program, plain, definitions, signatures, ghost_places, contextual };
         let ghosts = Default::default();

@@ -3,10 +3,10 @@
 use super::{Demand, Globals};
 use crate::logic::{Formula, Kind, Label, Substitution, Term, Var};
 use crate::syntax::ShapeId;
-use crate::syntax::annotation::{self, Share, TypeKind};
+use crate::syntax::annotation::{self, DefinitionId, Share, TypeKind};
 use crate::syntax::core::{Function, Path, Projection};
 use crate::typing::{Definition, Frame, FunctionType, Instance, Ownership, Refinement, Target, Type, Weight};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// For each ghost of a frame, the place that binds it.
 pub type Places = Vec<Path>;
@@ -194,7 +194,11 @@ impl<'a> Translator<'a> {
                     definition: *definition,
                     shares: (0..count).map(share).collect(),
                     arguments: arguments.iter().map(|argument| argument.substitute(self)).collect(),
-                    calls: if self.globals.contextual { Vec::new() } else { vec![Label::NONE] },
+                    calls: if self.globals.contextual.contains(definition) {
+                        Vec::new()
+                    } else {
+                        vec![Label::NONE]
+                    },
                 }])
             }
         };
@@ -268,8 +272,23 @@ fn strengthen<O: Clone>(ty: Type<O>, formula: &Formula, binder: Option<Var>) -> 
     }
 }
 
-/// Whether what an annotation says depends on the calling context.
-pub fn is_contextual(annotation: &annotation::Type) -> bool {
+/// The definitions that depend on the calling context, themselves or through one that they mention.
+pub fn contextual_definitions(definitions: &[annotation::Definition]) -> FxHashSet<DefinitionId> {
+    let mut found = FxHashSet::default();
+    loop {
+        let before = found.len();
+        for (id, definition) in (0..).map(DefinitionId).zip(definitions) {
+            if is_contextual(&definition.body, &found) {
+                found.insert(id);
+            }
+        }
+        if found.len() == before {
+            return found;
+        }
+    }
+}
+
+fn is_contextual(annotation: &annotation::Type, named: &FxHashSet<DefinitionId>) -> bool {
     let depends = |formula: &Formula| {
         formula.has_literal(|kind| match kind {
             Kind::Unknown(application) => application.calls.is_empty(),
@@ -278,16 +297,17 @@ pub fn is_contextual(annotation: &annotation::Type) -> bool {
     };
     match &annotation.kind {
         TypeKind::Hole(_) | TypeKind::Int => false,
-        TypeKind::Named { arguments, .. } => {
-            arguments.iter().flatten().any(|term| depends(&Formula::zero(term.clone())))
+        TypeKind::Named { definition, arguments, .. } => {
+            named.contains(definition)
+                || arguments.iter().flatten().any(|term| depends(&Formula::zero(term.clone())))
         }
-        TypeKind::Tuple(components) => components.iter().any(is_contextual),
+        TypeKind::Tuple(components) => components.iter().any(|part| is_contextual(part, named)),
         TypeKind::Refined(inner, formula) | TypeKind::Such(inner, formula) => {
-            depends(formula) || is_contextual(inner)
+            depends(formula) || is_contextual(inner, named)
         }
         TypeKind::Ref(inner, _)
         | TypeKind::Array(inner, _)
         | TypeKind::Labelled(_, inner)
-        | TypeKind::Ghost(inner, _) => is_contextual(inner),
+        | TypeKind::Ghost(inner, _) => is_contextual(inner, named),
     }
 }

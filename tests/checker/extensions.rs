@@ -207,3 +207,13 @@ fn nothing_is_recovered_from_under_null() {
     let start = "let c = mkref 0 in let b = if _ then null else mkref c in";
     pair("T-Same", NotNull, &format!("{start} «ifnull b then () else¦» {{ @same(*b = c) }}"));
 }
+
+#[test]
+fn only_a_definition_that_queries_the_context_depends_on_it() {
+    let sited = "type Sited = ({v: int | ctx(1) ==> v >= 3}, Sited) ref 1";
+    let join = "keep(l: Sorted[1](0)) => (l: Sorted[1](0)) { 0 }
+        f(l: Sorted[1](0)) => (l: Sorted[1](«0¦1»)) { if _ then keep(l) else keep(l); 0 } 0";
+    pair("T-Exit", Refinement, &format!("{SORTED} {sited} {join}"));
+    let through = "type Boxed = Sited ref 1 g(b: Boxed[1]) { 0 } g:1(mkref mkref («3¦2», null))";
+    pair("T-Call", Refinement, &format!("{sited} {through}"));
+}
