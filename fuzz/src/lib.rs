@@ -30,7 +30,8 @@ pub fn judge(source: &Source) -> bool {
         static JUDGE: RefCell<Judge> = RefCell::new(Judge::new(Duration::from_secs(2)));
     }
     let explain = |witness: consort::unstable::soundness::Witness| witness.violation.clone();
-    JUDGE
-        .with_borrow_mut(|judge| judge.examine(source, &mut Statistics::default(), explain))
-        .unwrap_or_else(|fault| panic!("{fault:?}\n{}", source.text()))
+    JUDGE.with_borrow_mut(|judge| {
+        let verdict = judge.examine(source, &mut Statistics::default(), explain);
+        verdict.unwrap_or_else(|fault| panic!("{fault:?}\n{}", source.text()))
+    })
 }
