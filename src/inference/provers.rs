@@ -176,6 +176,7 @@ impl Board {
     fn further_guesses(&self) {
         use Effort::*;
         let order = [
+            (0, Patterned),
             (0, Conditional),
             (1, Plain),
             (1, Conditional),

@@ -114,10 +114,52 @@ fn arrays() {
     ]);
 }
 
+fn guessing() -> Options {
+    Options { strategies: Strategies { guess: true, spacer: false, search: false }, ..patient() }
+}
+
+#[test]
+fn guessing_alone_divides_an_array_as_the_program_does() {
+    // A loop's condition, its body and its next index; then the main body; then a true and a false claim.
+    for (test, body, next, main, right, wrong) in [
+        ("i >= 0", "a[i] <- 7 - i", "i - 1", "go(a, 2999)", "a[1234] = -1227", "a[1234] = 0"),
+        ("i < 3000", "a[i] <- 1", "i + 2", "go(a, 0)", "a[700] = 1 && a[701] = 0", "a[701] = 1"),
+        ("i < 900", "a[i] <- 9", "i + 1", "go(a, 100)", "a[99] = 0 && a[100] = 9 && a[900] = 0", "a[99] = 9"),
+        (
+            "i < 1500",
+            "a[2 * i] <- 1; a[2 * i + 1] <- 5",
+            "i + 1",
+            "go(a, 0)",
+            "a[80] + a[91] = 6",
+            "a[80] = 5",
+        ),
+        (
+            "i < 3000",
+            "if i < 500 then a[i] <- 1 else a[i] <- 2",
+            "i + 1",
+            "go(a, 0)",
+            "a[499] = 1 && a[500] = 2",
+            "a[500] = 1",
+        ),
+    ] {
+        let claiming = |claim: &str| {
+            format!(
+                "go(a, i) {{ if {test} then {{ {body}; go(a, {next}) }} else () }}
+                 let a = mkarray 3000 in {main}; assert({claim})"
+            )
+        };
+        proved(&claiming(right), &guessing());
+        assert_eq!(refuted(&claiming(wrong), &patient()), Outcome::AssertFail);
+    }
+}
+
 #[test]
 fn guessing_alone_finds_long_counts_and_congruences() {
-    let guessing =
-        Options { strategies: Strategies { guess: true, spacer: false, search: false }, ..patient() };
+    let guessing = guessing();
+    proved(
+        "go(p, n) { if n = 0 then () else { if *p = 9 then p := 0 else p := *p + 1; go(p, n - 1) } } let p = mkref 0 in go(p, 1003); assert(*p = 3)",
+        &guessing,
+    );
     proved(
         "go(p, n) { if n = 0 then () else { p := *p - 1; go(p, n - 1) } } let p = mkref 20000 in go(p, 20000); assert(*p = 0)",
         &guessing,

@@ -69,6 +69,8 @@ pub struct Parameter {
     /// It says whether a reference is null.
     pub is_flag: bool,
     pub is_index: bool,
+    /// It is an array's length.
+    pub is_length: bool,
     /// The flags of the references above this value. Where one is null, the value means nothing.
     pub beneath: Vec<usize>,
 }

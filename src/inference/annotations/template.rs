@@ -116,15 +116,13 @@ impl Builder<'_> {
         let parameter = |scalar: &Scalar| Parameter {
             is_flag: scalar.is_flag,
             is_index: scalar.var == Var::INDEX,
+            is_length: scalar.var.0 >= Var::RESERVED
+                && *self.program.shapes.get(self.annotations.vars[scalar.var.index()].shape) == Shape::Array,
             beneath: scalars.iter().positions(|flag| scalar.beneath.contains(&flag.var)).collect(),
         };
+        let parameters = scalars.iter().map(parameter).collect();
         let predicate = Predicate(self.annotations.unknowns.len() as u32);
-        self.annotations.unknowns.push(Unknown {
-            owner: self.function,
-            kind,
-            first_own,
-            parameters: scalars.iter().map(parameter).collect(),
-        });
+        self.annotations.unknowns.push(Unknown { owner: self.function, kind, first_own, parameters });
         Formula::unknown(Application {
             predicate,
             calls: Vec::new(),

@@ -19,6 +19,8 @@ pub enum Effort {
     Plain,
     /// Also for the program's conditions.
     Conditional,
+    /// Like the last with fewer bounds, but with congruences, and with finer ranges of an array's indices.
+    Patterned,
     /// Also for how each two parameters compare.
     Thorough,
 }
@@ -37,7 +39,7 @@ struct Case {
 pub struct Abstraction {
     templates: Vec<Template>,
     cases: Vec<Case>,
-    /// What does not mention a parameter from here on is known elsewhere, and left out.
+    /// An equality that mentions no parameter from here on is known elsewhere, and left out.
     first_own: usize,
 }
 
@@ -45,6 +47,8 @@ pub struct Abstraction {
 pub struct Hints<'a> {
     pub conditions: &'a [Formula],
     pub constants: &'a [i64],
+    /// If there are any, they are the only cases.
+    pub ranges: Vec<Formula>,
     pub has_remainder: bool,
 }
 
@@ -87,7 +91,8 @@ impl Abstraction {
                 flags.iter().permutations(2).take(12).map(|pair| not_null(&[*pair[0]]).and(&null(*pair[1]))),
             );
         }
-        let guards: Vec<_> = guards.into_iter().unique().take(MOST_CASES).collect();
+        let guards: Vec<_> =
+            guards.into_iter().unique().take(MOST_CASES.max(hints.ranges.len() + 1)).collect();
         let is_own =
             |template: &Template| template.summands.iter().any(|(position, _)| *position >= first_own);
         let mut templates: Vec<_> = templates(&values, hints, effort).into_iter().filter(is_own).collect();
@@ -106,6 +111,8 @@ impl Abstraction {
             Case { guard: guard.clone(), visible, wider, templates, region: None }
         };
         let cases = guards.iter().enumerate().map(case).collect();
+        // Within a narrow case the context has equalities of its own. Left out, they let in points that no run has.
+        let first_own = if effort == Effort::Patterned { 0 } else { first_own };
         Abstraction { templates, cases, first_own }
     }
 
@@ -164,6 +171,9 @@ fn unless(guard: &Formula, formula: Formula) -> Formula {
 }
 
 fn conditions(parameters: &[Parameter], values: &[usize], hints: &Hints, effort: Effort) -> Vec<Formula> {
+    if !hints.ranges.is_empty() {
+        return hints.ranges.clone();
+    }
     let mut conditions = Vec::new();
     let index = parameters.iter().position(|own| own.is_index);
     let limits = index.map(|index| {

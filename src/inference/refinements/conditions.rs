@@ -16,6 +16,8 @@ pub struct Conditions {
     /// By predicate: the constants in the clauses that mention it.
     pub constants: Vec<Vec<i64>>,
     pub has_remainder: bool,
+    /// By clause: its comparisons and its applications.
+    pub clauses: Vec<(Vec<Formula>, Vec<Application>)>,
 }
 
 impl Conditions {
@@ -25,6 +27,7 @@ impl Conditions {
             of: vec![Vec::new(); count],
             constants: vec![Vec::new(); count],
             has_remainder: false,
+            clauses: Vec::new(),
         };
         let parts: Vec<_> =
             system.clauses.iter().map(|clause| found.take_apart(&clause.body, &clause.goal)).collect();
@@ -51,7 +54,7 @@ impl Conditions {
                     .for_each(|application| found.record(system, application, &all, &constants));
             }
         }
-        found
+        Conditions { clauses: parts, ..found }
     }
 
     /// Where calls pass a few different constants for one parameter, each is a case of its own.
@@ -112,20 +115,8 @@ impl Conditions {
         constants: &[i64],
     ) {
         let predicate = application.predicate.0 as usize;
-        let parameters = &system.unknown_of(predicate).parameters;
-        let inverse = |(position, argument): (usize, &Term)| match argument.summands() {
-            [(Atom::Var(var), k)] if k.abs() == Integer::ONE && !parameters[position].is_flag => {
-                Some((*var, (argument - &parameter(position)).solved_for(*var)?))
-            }
-            _ => None,
-        };
-        let inverse: Vec<(Var, Term)> =
-            application.arguments.iter().enumerate().filter_map(inverse).collect();
-        let is_covered = |literal: &&Formula| {
-            literal.vars().iter().all(|var| inverse.iter().any(|(known, _)| known == var))
-        };
         let known = &mut self.of[predicate];
-        for condition in literals.iter().filter(is_covered).map(|literal| literal.substitute(&inverse[..])) {
+        for condition in restated(system, application, literals) {
             if known.len() < MOST_CONDITIONS
                 && condition.as_bool().is_none()
                 && !known.contains(&condition)
@@ -137,4 +128,19 @@ impl Conditions {
         let known = &mut self.constants[predicate];
         *known = known.iter().chain(constants).copied().unique().take(MOST_CONDITIONS).collect();
     }
+}
+
+/// Those of the literals that can be said of the application's parameters.
+pub fn restated(system: &System, application: &Application, literals: &[Formula]) -> Vec<Formula> {
+    let parameters = &system.unknown_of(application.predicate.0 as usize).parameters;
+    let inverse = |(position, argument): (usize, &Term)| match argument.summands() {
+        [(Atom::Var(var), k)] if k.abs() == Integer::ONE && !parameters[position].is_flag => {
+            Some((*var, (argument - &parameter(position)).solved_for(*var)?))
+        }
+        _ => None,
+    };
+    let inverse: Vec<(Var, Term)> = application.arguments.iter().enumerate().filter_map(inverse).collect();
+    let is_covered =
+        |literal: &&Formula| literal.vars().iter().all(|var| inverse.iter().any(|(known, _)| known == var));
+    literals.iter().filter(is_covered).map(|literal| literal.substitute(&inverse[..])).collect()
 }

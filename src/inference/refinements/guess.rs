@@ -2,6 +2,7 @@
 
 use super::abstraction::{Abstraction, Effort, Hints};
 use super::conditions::Conditions;
+use super::ranges::Ranges;
 use super::{Clause, Extent, Goal, Lemmas, System};
 use crate::inference::annotations::{Solution, UnknownKind, instantiate};
 use crate::logic::{Answer, Formula, Integer, Label, Predicate, Solver, Stop};
@@ -70,11 +71,13 @@ pub fn guess(
 impl Search {
     fn new(system: &System, observations: &[Observation], effort: Effort, patience: Duration) -> Search {
         let conditions = Conditions::new(system);
+        let ranges = (effort == Effort::Patterned).then(|| Ranges::new(system, &conditions));
         let used: BTreeSet<_> = system.clauses.iter().flat_map(|clause| &clause.uses).collect();
         let abstraction = |index: usize| {
             let hints = Hints {
                 conditions: &conditions.of[index],
                 constants: &conditions.constants[index],
+                ranges: ranges.as_ref().map(|ranges| ranges.cases(index)).unwrap_or_default(),
                 has_remainder: conditions.has_remainder,
             };
             let unknown = system.unknown_of(index);

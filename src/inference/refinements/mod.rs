@@ -5,6 +5,7 @@ mod conditions;
 mod external;
 mod guess;
 mod horn;
+mod ranges;
 mod region;
 mod select;
 mod system;

@@ -24,12 +24,16 @@ fn around(constants: &[i64]) -> Arc<[i128]> {
         .into()
 }
 
+fn is_rich(effort: Effort) -> bool {
+    matches!(effort, Effort::Conditional | Effort::Thorough)
+}
+
 /// `±x ± k·y`, since a loop that adds at most k each turn stays below k times its count.
 pub fn scaled_templates(values: &[usize], hints: &Hints, effort: Effort) -> Vec<Template> {
     let factors = hints
         .constants
         .iter()
-        .filter(|k| (2..=1000).contains(*k) && effort > Effort::Plain && values.len() <= FEW)
+        .filter(|k| (2..=1000).contains(*k) && is_rich(effort) && values.len() <= FEW)
         .take(2);
     let mut templates = Vec::new();
     for (k, pair) in factors.cartesian_product(values.iter().permutations(2).collect_vec()) {
@@ -54,7 +58,8 @@ pub fn scaled_templates(values: &[usize], hints: &Hints, effort: Effort) -> Vec<
 
 pub fn templates(values: &[usize], hints: &Hints, effort: Effort) -> Vec<Template> {
     let (many, few) = (around(hints.constants), around(&[]));
-    let congruences = hints.has_remainder || effort == Effort::Thorough;
+    let congruences = hints.has_remainder || effort >= Effort::Patterned;
+    let is_patterned = effort == Effort::Patterned;
     let mut templates: Vec<Template> = Vec::new();
     let mut add = |summands: Vec<(usize, i64)>, thresholds: &Arc<[i128]>, has_congruence: bool| {
         let opposite = summands.iter().map(|(position, k)| (*position, -k)).collect();
@@ -83,14 +88,14 @@ pub fn templates(values: &[usize], hints: &Hints, effort: Effort) -> Vec<Templat
     for (a, b) in paired.iter().tuple_combinations() {
         add(
             vec![(*a, 1), (*b, -1)],
-            if effort <= Effort::Plain { &few } else { &many },
-            hints.has_remainder && effort > Effort::Plain,
+            if is_rich(effort) { &many } else { &few },
+            is_patterned || hints.has_remainder && effort > Effort::Plain,
         );
         if effort > Effort::Plain {
-            add(vec![(*a, 1), (*b, 1)], if effort == Effort::Thorough { &many } else { &few }, false);
+            add(vec![(*a, 1), (*b, 1)], if effort == Effort::Thorough { &many } else { &few }, is_patterned);
         }
     }
-    if effort > Effort::Plain && paired.len() <= FEW {
+    if is_rich(effort) && paired.len() <= FEW {
         for (a, b, c) in paired.iter().tuple_combinations() {
             [[-1, 1, 1], [1, -1, 1], [1, 1, -1]]
                 .into_iter()
