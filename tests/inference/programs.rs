@@ -151,6 +151,12 @@ fn guessing_alone_divides_an_array_as_the_program_does() {
         proved(&claiming(right), &guessing());
         assert_eq!(refuted(&claiming(wrong), &patient()), Outcome::AssertFail);
     }
+    proved(
+        "first(a, i, x) { if i >= a.length then i else if a[i] = x then i else first(a, i + 1, x) }
+         let a = mkarray (_ : ~ > 0) in a[(_ : ~ >= 0 /\\ ~ < 1)] <- _;
+         let x = _ in let r = first(a, 0, x) in assert(a[(_ : ~ >= 0 /\\ ~ < r)] != x)",
+        &guessing(),
+    );
 }
 
 #[test]

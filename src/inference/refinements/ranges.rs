@@ -17,20 +17,21 @@ const STRIDES: std::ops::RangeInclusive<i64> = 2..=4;
 /// Where each function divides its arrays. A cut is the first index on its far side.
 pub struct Ranges<'a> {
     system: &'a System,
-    conditions: &'a Conditions,
     /// By predicate: the terms over its parameters that its index is seen to equal.
     writes: Vec<BTreeSet<Term>>,
     /// The constants that a function's counters start from or are compared with.
     constants: FxHashMap<FunctionId, BTreeSet<Integer>>,
+    /// What a function asks of the elements that it reads, over its inputs and [`Var::NU`].
+    tests: FxHashMap<FunctionId, Vec<Formula>>,
     /// The moduli, and the steps by which indices move.
     strides: BTreeSet<i64>,
 }
 
 impl<'a> Ranges<'a> {
-    pub fn new(system: &'a System, conditions: &'a Conditions) -> Ranges<'a> {
+    pub fn new(system: &'a System, conditions: &Conditions) -> Ranges<'a> {
         let writes = vec![BTreeSet::new(); system.predicates.len()];
-        let mut ranges =
-            Ranges { system, conditions, writes, constants: FxHashMap::default(), strides: BTreeSet::new() };
+        let (constants, tests, strides) = Default::default();
+        let mut ranges = Ranges { system, writes, constants, tests, strides };
         for (literals, applications) in &conditions.clauses {
             for (atom, _) in literals.iter().flat_map(Formula::terms).flat_map(Term::summands) {
                 if let Atom::Remainder(operands) = atom {
@@ -40,7 +41,7 @@ impl<'a> Ranges<'a> {
             for application in applications {
                 let unknown = system.unknown_of(application.predicate.0 as usize);
                 match index_of(unknown) {
-                    Some(index) => ranges.note_writes(application, literals, index),
+                    Some(index) => ranges.note_accesses(application, literals, index),
                     None if unknown.kind == UnknownKind::Precondition => {
                         ranges.note_constants(application, literals, unknown)
                     }
@@ -51,7 +52,7 @@ impl<'a> Ranges<'a> {
         ranges
     }
 
-    fn note_writes(&mut self, application: &Application, literals: &[Formula], index: usize) {
+    fn note_accesses(&mut self, application: &Application, literals: &[Formula], index: usize) {
         let moving = application.arguments.iter().filter(|argument| argument.as_constant().is_none());
         self.strides.extend(moving.map(Term::constant).filter_map(stride));
         for condition in restated(self.system, application, literals) {
@@ -61,6 +62,14 @@ impl<'a> Ranges<'a> {
             {
                 self.strides.extend(write.summands().iter().filter_map(|(_, factor)| stride(factor)));
                 self.writes[application.predicate.0 as usize].insert(write);
+            }
+            let (vars, element) = (condition.vars(), Var::parameter(index + 1));
+            if vars.contains(&element) && !vars.contains(&Var::parameter(index)) {
+                let owner = self.system.unknown_of(application.predicate.0 as usize).owner;
+                self.tests
+                    .entry(owner)
+                    .or_default()
+                    .push(condition.substitute(&[(element, Var::NU.into())][..]));
             }
         }
     }
@@ -80,15 +89,18 @@ impl<'a> Ranges<'a> {
     pub fn cases(&self, predicate: usize) -> Vec<Formula> {
         let unknown = self.system.unknown_of(predicate);
         let Some(position) = index_of(unknown) else { return Vec::new() };
-        let (index, element) = (parameter(position), Var::parameter(position + 1));
+        let (index, element) = (parameter(position), [(Var::NU, parameter(position + 1))]);
         let counters = (0..position).filter(|other| !unknown.parameters[*other].is_length).map(parameter);
         let constants = self.constants.get(&unknown.owner).into_iter().flatten();
         let constants = constants.rev().take(MOST_CONSTANT_CUTS).cloned().map(Term::from).collect_vec();
         let moving = fronts(&self.writes[predicate]).into_iter().chain(counters).unique_by(variable_part);
         let moving = moving.take(MOST_CUTS - constants.len()).collect_vec();
         let sides = moving.iter().chain(&constants).map(|cut| Formula::less(&index, cut));
-        let tests = self.conditions.of[predicate].iter().filter(|test| test.vars().contains(&element));
-        let halves = sides.chain(tests.take(1).cloned()).map(|half| vec![!&half, half]);
+        let is_in_reach = |var: &Var| *var == Var::NU || var.as_free().index() < position;
+        let tests = self.tests.get(&unknown.owner).into_iter().flatten();
+        let test = tests.filter(|test| test.vars().iter().all(is_in_reach)).take(1);
+        let halves =
+            sides.chain(test.map(|test| test.substitute(&element[..]))).map(|half| vec![!&half, half]);
         let residues = self.strides.first().map(|stride| {
             let residue = index.remainder(&(*stride).into());
             (0..*stride).map(|value| Formula::equal(&residue, &value.into())).collect()
