@@ -27,6 +27,8 @@ impl Solver {
         let z3 = incremental();
         let mut params = Params::new();
         params.set_u32("timeout", u32::try_from(patience.as_millis()).unwrap_or(u32::MAX));
+        // Passing on equalities takes cubic time in a long chain of branches, and only guides the search.
+        params.set_bool("arith.propagate_eqs", false);
         z3.set_params(&params);
         Solver {
             z3,
