@@ -49,8 +49,8 @@ impl Task {
     fn spawn(self: &Arc<Task>, work: impl FnOnce(&Arc<Task>) + Send + 'static, finally: fn(&Task)) {
         let task = self.clone();
         let spawned = large_stack_thread().spawn(move || {
-            let guarded = std::panic::AssertUnwindSafe(|| task.stop.guard(|| work(&task)));
-            if std::panic::catch_unwind(guarded).is_err() {
+            task.stop.guard_this_thread();
+            if std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| work(&task))).is_err() {
                 task.send(Message::Fault("a strategy panicked".into()));
             }
             finally(&task);
@@ -63,6 +63,7 @@ impl Task {
 
     pub fn spawn_prover(self: &Arc<Task>, work: impl FnOnce(&Arc<Task>) + Send + 'static) {
         self.provers.fetch_add(1, Ordering::SeqCst);
+        let work = |task: &Arc<Task>| Stop::interrupting(|| work(task));
         self.spawn(work, |task| {
             task.provers.fetch_sub(1, Ordering::SeqCst);
             task.send(Message::Retired);

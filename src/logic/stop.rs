@@ -34,19 +34,24 @@ impl Stop {
         self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
-    /// Runs `work`, and interrupts this thread's Z3 once the stop is due.
+    /// Puts the rest of this thread's work under the stop.
+    pub fn guard_this_thread(&self) {
+        GUARD.set(self.clone());
+    }
+
+    /// Runs `work`, and interrupts this thread's Z3 once the stop that guards the thread is due.
     ///
     /// An interrupted Z3 may drop commands without a word, so from then on every query on this thread
-    /// answers "unknown". Call this on a thread that ends with the work.
-    pub fn guard<T>(&self, work: impl FnOnce() -> T) -> T {
-        GUARD.set(self.clone());
+    /// answers "unknown". The first call on a thread starts its Z3, which costs more than most small proofs.
+    pub fn interrupting<T>(work: impl FnOnce() -> T) -> T {
+        let stop = GUARD.with_borrow(Stop::clone);
         let context = z3::Context::thread_local();
         let handle = context.handle();
         std::thread::scope(|scope| {
             let (_working, finished) = mpsc::channel::<()>();
             scope.spawn(move || {
                 while finished.recv_timeout(Duration::from_millis(5)) == Err(RecvTimeoutError::Timeout) {
-                    if self.is_due() {
+                    if stop.is_due() {
                         handle.interrupt();
                     }
                 }

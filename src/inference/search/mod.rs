@@ -13,6 +13,9 @@ use concrete::{Runner, Trial};
 use explorer::{Explorer, Progress};
 use std::time::{Duration, Instant};
 
+/// The first turns go without Z3. They take less time than starting it, and most failures show in them.
+const CONCRETE_TURNS: u32 = 3;
+
 /// Which of the ways to stop count as failures, beyond those that types rule out.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Wanted {
@@ -51,12 +54,13 @@ pub fn search(program: &Program, wanted: Wanted, pause: &dyn Fn(Duration)) -> Fi
             Trial::OnlyRun { finished: true } => return Finding::Exhausted,
             Trial::OnlyRun { finished: false } => {}
             Trial::Stuck => return Finding::Nothing,
+            Trial::Passed if turn < CONCRETE_TURNS => {}
             Trial::Passed => {
                 let replay = &mut |inputs: Vec<Integer>| runner.replay(inputs);
-                match explorer
-                    .get_or_insert_with(|| Explorer::new(program, wanted))
-                    .advance(length * 3, replay)
-                {
+                let advance = || {
+                    explorer.get_or_insert_with(|| Explorer::new(program, wanted)).advance(length * 3, replay)
+                };
+                match Stop::interrupting(advance) {
                     Progress::Failure(inputs) => return Finding::Failure(inputs),
                     Progress::Exhausted => return Finding::Exhausted,
                     Progress::Going => {}
