@@ -1,9 +1,18 @@
 //! `alias` and `@same`, with the shuffle that follows.
 
-use super::model::{Nullness, Pointer, Step};
+use super::model::{Model, Nullness, Pointer, Step};
 use super::places::Place;
 use super::{Generator, Slip, text};
 use itertools::Itertools;
+
+fn is_null(pointer: &Pointer) -> bool {
+    pointer.nullness == Nullness::Null
+}
+
+fn have_the_same_nulls(a: &Model, b: &Model) -> bool {
+    a.as_pointer().map(is_null) == b.as_pointer().map(is_null)
+        && a.parts().iter().zip(b.parts()).all(|(a, b)| have_the_same_nulls(a, b))
+}
 
 impl Generator<'_> {
     /// The pairs of places whose pointers are related, and whose types can change.
@@ -33,10 +42,12 @@ impl Generator<'_> {
         const WRONG_ALIAS: usize = 60;
         let arbitrary =
             self.may_slip(Slip::Same) && self.choices.one_in(2) || self.choices.one_in(WRONG_ALIAS);
-        let is_null = |pointer: &Pointer| pointer.nullness == Nullness::Null;
-        let mut pair = self
-            .choices
-            .recent(self.pairs(|a, b| (arbitrary || a.address == b.address) && is_null(a) == is_null(b)))?;
+        let pairs = self.pairs(|a, b| (arbitrary || a.address == b.address) && is_null(a) == is_null(b));
+        let mut pair = self.choices.recent(pairs)?;
+        let [a, b] = pair.each_ref().map(|place| self.model(place));
+        let is_wrong = a.as_pointer()?.address != b.as_pointer()?.address;
+        // The sum would take a cell for null, and so give it any type.
+        (!is_wrong || have_the_same_nulls(a, b)).then_some(())?;
         let proved = match self.is_provable(&pair) {
             true => self.style.extended && self.choices.one_in(2),
             false => self.slips(Slip::Same),
