@@ -64,6 +64,13 @@ pub struct Unknown {
     pub parameters: Vec<Parameter>,
 }
 
+impl Unknown {
+    /// The position of the index, if it refines an array's elements.
+    pub fn index(&self) -> Option<usize> {
+        self.parameters.iter().position(|own| own.is_index)
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Parameter {
     /// It says whether a reference is null.

@@ -5,7 +5,7 @@
 use super::region::{Region, Template};
 use super::system::parameter;
 use super::templates::{scaled_templates, templates};
-use crate::inference::annotations::{Parameter, Unknown, UnknownKind};
+use crate::inference::annotations::{Unknown, UnknownKind};
 use crate::logic::{Formula, Integer, Kind, Term, Var};
 use itertools::Itertools;
 
@@ -72,7 +72,7 @@ impl Abstraction {
         guards.extend(required.iter().tuple_combinations().map(|(a, b)| not_null(&[&a[..], b].concat())));
         guards.push(not_null(&required.iter().flat_map(|flags| flags.iter().copied()).collect_vec()));
         let unconditional = guards.iter().unique().count();
-        for condition in conditions(parameters, &values, hints, effort) {
+        for condition in conditions(unknown, &values, hints, effort) {
             let flags = condition
                 .vars()
                 .into_iter()
@@ -170,12 +170,12 @@ fn unless(guard: &Formula, formula: Formula) -> Formula {
     Formula::any(guard.conjuncts().iter().map(|part| !part).chain([formula]))
 }
 
-fn conditions(parameters: &[Parameter], values: &[usize], hints: &Hints, effort: Effort) -> Vec<Formula> {
+fn conditions(unknown: &Unknown, values: &[usize], hints: &Hints, effort: Effort) -> Vec<Formula> {
     if !hints.ranges.is_empty() {
         return hints.ranges.clone();
     }
     let mut conditions = Vec::new();
-    let index = parameters.iter().position(|own| own.is_index);
+    let index = unknown.index();
     let limits = index.map(|index| {
         values.iter().filter(move |value| **value < index).map(|value| parameter(*value)).collect_vec()
     });

@@ -40,7 +40,7 @@ impl<'a> Ranges<'a> {
             }
             for application in applications {
                 let unknown = system.unknown_of(application.predicate.0 as usize);
-                match index_of(unknown) {
+                match unknown.index() {
                     Some(index) => ranges.note_accesses(application, literals, index),
                     None if unknown.kind == UnknownKind::Precondition => {
                         ranges.note_constants(application, literals, unknown)
@@ -88,7 +88,7 @@ impl<'a> Ranges<'a> {
     /// those of each two ways together.
     pub fn cases(&self, predicate: usize) -> Vec<Formula> {
         let unknown = self.system.unknown_of(predicate);
-        let Some(position) = index_of(unknown) else { return Vec::new() };
+        let Some(position) = unknown.index() else { return Vec::new() };
         let (index, element) = (parameter(position), [(Var::NU, parameter(position + 1))]);
         let counters = (0..position).filter(|other| !unknown.parameters[*other].is_length).map(parameter);
         let constants = self.constants.get(&unknown.owner).into_iter().flatten();
@@ -110,10 +110,6 @@ impl<'a> Ranges<'a> {
         let points = moving.iter().map(|cut| Formula::equal(&index, cut));
         divisions.iter().flatten().cloned().chain(points).chain(crossed.map(|(a, b)| a.and(b))).collect()
     }
-}
-
-fn index_of(unknown: &Unknown) -> Option<usize> {
-    unknown.parameters.iter().position(|own| own.is_index)
 }
 
 fn stride(step: &Integer) -> Option<i64> {
