@@ -11,6 +11,7 @@ mod checker;
 mod cli;
 mod elaboration;
 mod inference;
+mod literal;
 mod logic;
 mod monitor;
 mod report;
@@ -43,6 +44,7 @@ pub mod unstable {
         cli,
         elaboration,
         inference,
+        literal,
         logic,
         monitor,
         report,
