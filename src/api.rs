@@ -2,11 +2,11 @@
 
 use crate::checker;
 use crate::elaboration::typecheck;
-use crate::inference::{self, Verdict};
 use crate::logic::{Formula, Integer, with_large_stack};
 use crate::report::{Outcome, Report, check_report, run_report, trace_line, verify_report};
 use crate::semantics::{Config, DEFAULT_FUEL, Listed};
 use crate::syntax::{Source, compile, core};
+use crate::verification::{self, Verdict};
 use std::fmt;
 use std::time::Duration;
 
@@ -58,7 +58,7 @@ impl Default for Options {
             check_null: false,
             check_alias: false,
             cfa: None,
-            timeout: inference::Options::default().timeout,
+            timeout: verification::Options::default().timeout,
         }
     }
 }
@@ -133,9 +133,9 @@ impl Program {
     /// ```
     pub fn verify(&self, options: &Options) -> Answer {
         let Options { check_null, check_alias, cfa: depth, timeout } = *options;
-        let options = inference::Options { check_null, check_alias, depth, timeout, ..Default::default() };
+        let options = verification::Options { check_null, check_alias, depth, timeout, ..Default::default() };
         with_large_stack(|| {
-            let verification = inference::verify(&self.source, &self.core, &options);
+            let verification = verification::verify(&self.source, &self.core, &options);
             let report = Box::new(verify_report(&self.source, &self.core, &verification));
             let certificate = if let Verdict::Verified(certificate) = verification.verdict {
                 Some(certificate.text)

@@ -15,10 +15,12 @@ mod literal;
 mod logic;
 mod monitor;
 mod report;
+mod search;
 mod semantics;
 mod soundness;
 mod syntax;
 mod typing;
+mod verification;
 
 pub use api::{Answer, Machine, Options, Program, Step};
 pub use logic::{Integer, NotAnInteger};
@@ -52,5 +54,6 @@ pub mod unstable {
         soundness,
         syntax,
         typing,
+        verification,
     }
 }

@@ -3,11 +3,11 @@
 use super::seconds;
 use crate::checker;
 use crate::elaboration::{Typing, typecheck};
-use crate::inference::{self, Verdict, verify};
 use crate::logic::Integer;
 use crate::report::{Outcome, Outline, Report, check_report, verify_report};
 use crate::syntax::core::{Action, Hint, Program};
 use crate::syntax::{Source, compile};
+use crate::verification::{self, Verdict, verify};
 use std::time::Duration;
 
 #[derive(clap::Args)]
@@ -39,7 +39,7 @@ impl Subject {
         if subject.verdict.outcome == Outcome::WellTyped {
             return Ok(subject);
         }
-        let options = inference::Options {
+        let options = verification::Options {
             timeout: effort.timeout,
             check_null: effort.check_null,
             ..Default::default()

@@ -1,10 +1,10 @@
 //! `consort verify`
 
 use super::{Files, Output, compiled, seconds, write_file};
-use crate::inference::{Options, Verdict, verify};
 use crate::report::{Outcome, Report, verify_report};
 use crate::syntax::core::Program;
 use crate::syntax::{Source, compile};
+use crate::verification::{Options, Verdict, verify};
 use indicatif::{ProgressBar, ProgressStyle};
 use itertools::Itertools;
 use std::path::PathBuf;

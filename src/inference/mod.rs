@@ -1,95 +1,19 @@
-//! Plain source to annotations, and the search for failing runs. Nothing here is trusted: a proof counts once
-//! the kernel has accepted the annotated text, and a failure once the machine has run it.
+//! Plain source to annotations: [`infer`] annotates the program with unknown predicates, has the kernel list its
+//! obligations, and solves them. Nothing here is trusted.
 
 mod annotations;
-mod certify;
+mod job;
 mod obstacle;
 mod ownership;
 mod problem;
 mod provers;
-mod race;
 mod refinements;
-mod search;
 mod summaries;
 
-pub use certify::Certificate;
+pub use annotations::Emitted;
+pub use job::{Host, Job, News, Options};
 pub use obstacle::{Obstacle, Refused};
-pub use race::verify;
-
-use crate::logic::Integer;
-use std::time::Duration;
+pub use provers::infer;
 
 /// How deep call strings go when no depth is asked for.
 const DEEPEST: usize = 3;
-
-#[derive(Clone, Debug)]
-pub struct Options {
-    pub timeout: Duration,
-    /// The depth of call strings. Without one, it grows as needed.
-    pub depth: Option<usize>,
-    pub check_null: bool,
-    /// Whether a broken `alias` counts as a failure.
-    pub check_alias: bool,
-    /// Shell commands that run other Horn solvers.
-    pub solvers: Vec<String>,
-    /// Whether to give the Horn clauses as a script.
-    pub wants_clauses: bool,
-    pub strategies: Strategies,
-}
-
-/// Which of the built-in strategies take part.
-#[derive(Clone, Copy, Debug)]
-pub struct Strategies {
-    pub guess: bool,
-    pub spacer: bool,
-    pub search: bool,
-}
-
-impl Default for Options {
-    fn default() -> Options {
-        Options {
-            timeout: Duration::from_secs(30),
-            depth: None,
-            check_null: false,
-            check_alias: false,
-            solvers: Vec::new(),
-            wants_clauses: false,
-            strategies: Strategies { guess: true, spacer: true, search: true },
-        }
-    }
-}
-
-impl Options {
-    /// How long one guess may take.
-    fn patience(&self) -> Duration {
-        self.timeout.min(Duration::from_secs(600)) / 2
-    }
-
-    fn kernel(&self) -> crate::checker::Options {
-        crate::checker::Options { check_null: self.check_null, record: false }
-    }
-}
-
-#[derive(Debug)]
-pub enum Verdict {
-    Verified(Certificate),
-    /// The machine has run these inputs to a failure.
-    Unsafe(Vec<Integer>),
-    /// The constraints have no solution, and no failing run was found.
-    Untypable(Obstacle),
-    /// Time ran out, or the solvers gave up. This is a check that no invariant found so far proves.
-    Unknown(Option<crate::syntax::Diagnostic>),
-}
-
-#[derive(Debug)]
-pub struct Verification {
-    pub verdict: Verdict,
-    /// Whether the search covered every path and found no failure.
-    pub is_exhaustive: bool,
-    /// A CHC-COMP script, if one was asked for and ownership has a solution.
-    pub clauses: Option<String>,
-    /// Solutions that the kernel rejected. Each is a fault of inference, and none affects the verdict's truth.
-    pub faults: Vec<String>,
-    /// What went wrong with external solvers.
-    pub complaints: Vec<String>,
-}

@@ -2,9 +2,9 @@
 
 use super::ownership::{self, Conflict, Reason};
 use super::refinements::Clause;
-use super::search::biased;
 use crate::checker::{Premise, Rejection};
 use crate::logic::Stop;
+use crate::search::biased;
 use crate::semantics::{self, Config, Failure};
 use crate::syntax::core::{Action, Program, Side, Statement, Value};
 use crate::syntax::{Diagnostic, Shape, Source, Span, compile};

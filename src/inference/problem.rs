@@ -4,12 +4,12 @@ use super::annotations::{Annotations, Edit, template};
 use super::obstacle::Refused;
 use super::ownership::{self, Failure};
 use super::refinements::{Effort, Extent, LONG, Observation, System, guess, open_parts};
-use super::search::biased;
 use super::{Obstacle, Options, summaries};
 use crate::checker::{self, Obligation, Oracle, Premise};
 use crate::elaboration::elaborate;
 use crate::logic::{Prover, Stop, Verdict};
 use crate::monitor::{Sample, Sampling, sample};
+use crate::search::biased;
 use crate::semantics::Config;
 use crate::syntax::Span;
 use crate::syntax::core::{Point, Program};
@@ -84,13 +84,12 @@ impl Problem {
         let derivation = elaborate(&program).expect("the template has every signature");
         let mut collector =
             Collector { prover: Prover::new(Duration::from_millis(500)), obligations: Vec::new() };
-        let record = !annotations.unknowns.is_empty()
-            && options.strategies.guess
-            && program.points <= MOST_POINTS_SAMPLED;
+        let record =
+            !annotations.unknowns.is_empty() && options.guess && program.points <= MOST_POINTS_SAMPLED;
         match checker::check(
             &program,
             &derivation,
-            checker::Options { record, ..options.kernel() },
+            checker::Options { record, check_null: options.check_null },
             &mut collector,
         ) {
             Ok(accepted) => {
@@ -112,12 +111,12 @@ impl Problem {
     fn summarised(self, program: &Program, options: &Options) -> Problem {
         let attempt = || {
             let system = self.system(program, 0, Extent::Summaries)?;
-            let lemmas = guess(&system, &self.observations, Effort::Shallow, options.patience())?.lemmas;
+            let lemmas = guess(&system, &self.observations, Effort::Shallow, options.patience)?.lemmas;
             let mut annotations = self.annotations.clone();
             summaries::put_in(&mut annotations, &system, &lemmas).then_some(())?;
             Problem::pose(program, &annotations, &self.blind_reads, options).ok()
         };
-        (self.is_long() && options.strategies.guess).then(attempt).flatten().unwrap_or(self)
+        (self.is_long() && options.guess).then(attempt).flatten().unwrap_or(self)
     }
 
     pub fn is_long(&self) -> bool {

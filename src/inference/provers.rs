@@ -1,23 +1,22 @@
-//! The strategies that look for a solution. Each runs on a thread of its own, and reports to the race.
+//! The strategies that look for a solution. Each runs on a thread of its own, and reports to the host.
 
-use super::annotations::UnknownKind;
-use super::certify::{as_written, certify};
+use super::annotations::{Style, UnknownKind, emit};
 use super::obstacle::{suggest_alias, unproved};
 use super::problem::Problem;
-use super::race::{Message, Task};
 use super::refinements::{
     Effort, Extent, Goal, Guess, Lemmas, System, guess, horn_problem, select, with_lemmas,
 };
-use super::{DEEPEST, Obstacle, Refused};
-use crate::elaboration::Typing;
+use super::{DEEPEST, Host, Job, News, Obstacle, Refused};
 use crate::logic::{HornAnswer, Spacer, Stop};
+use itertools::Itertools;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 /// The systems of one problem, each made when it is first wanted.
 struct Board {
-    task: Arc<Task>,
+    job: Arc<Job>,
+    host: Arc<dyn Host>,
     problem: Problem,
     depths: Vec<Depth>,
     /// How many of the first depths are known to have no solution.
@@ -31,60 +30,54 @@ struct Depth {
     guess: OnceLock<Option<Guess>>,
 }
 
-pub fn prove(task: &Arc<Task>) {
-    let Task { source, program, options, .. } = &**task;
-    let mut rejected = None;
-    match as_written(source, program, options) {
-        Ok(certificate) if !options.wants_clauses => return task.send(Message::Verified(certificate, None)),
-        Ok(_) => {}
-        Err(typing) => {
-            if let Typing::Rejected(derivation, rejection) = *typing {
-                rejected = (!rejection.is_undecided()).then_some((derivation, rejection));
-            }
-        }
-    }
+/// Proposes annotations to the host until it accepts some, or none are left, or the thread's [`Stop`] is due.
+/// `refused` is what the kernel said of the program as it is written.
+pub fn infer(job: &Arc<Job>, host: &Arc<dyn Host>, refused: Option<Box<Refused>>) {
+    let Job { source, program, options, .. } = &**job;
     let problem = match Problem::new(program, options) {
         Ok(problem) => problem,
         Err(obstacle) => {
-            task.send(Message::Clauses(None));
+            host.tell(News::Clauses(None));
             return match obstacle {
                 Some(Obstacle::Ownership(conflict, _)) => {
                     let suggestion = suggest_alias(source, program, &conflict);
-                    task.send(Message::Untypable(Obstacle::Ownership(conflict, suggestion)));
+                    host.tell(News::Untypable(Obstacle::Ownership(conflict, suggestion)));
                 }
-                other => other.into_iter().for_each(|obstacle| task.send(Message::Untypable(obstacle))),
+                other => other.into_iter().for_each(|obstacle| host.tell(News::Untypable(obstacle))),
             };
         }
     };
     let depths = options.depth.map_or(0..=DEEPEST, |depth| depth..=depth);
     let depths =
         depths.map(|depth| Depth { depth, system: OnceLock::new(), guess: OnceLock::new() }).collect();
-    let board = Arc::new(Board { task: task.clone(), problem, depths, refuted: AtomicUsize::new(0) });
-    task.send(Message::Clauses(board.script(0)));
-    if let (true, Some((derivation, rejection))) = (board.problem.annotations.unknowns.is_empty(), rejected) {
+    let board = Arc::new(Board {
+        job: job.clone(),
+        host: host.clone(),
+        problem,
+        depths,
+        refuted: AtomicUsize::new(0),
+    });
+    host.tell(News::Clauses(board.script(0)));
+    if let (true, Some(refused)) = (board.problem.annotations.unknowns.is_empty(), refused) {
         // With nothing to infer, the kernel's own account of the same fault says the most.
-        let is_unproved = |obligation: &crate::checker::Obligation| obligation.span == rejection.span;
+        let is_unproved = |obligation: &crate::checker::Obligation| obligation.span == refused.rejection.span;
         if board.problem.blind_reads.is_empty()
             && board.problem.annotations.edits.is_empty()
             && board.problem.obligations.iter().any(is_unproved)
         {
-            return task.send(Message::Untypable(Obstacle::Rejected(Box::new(Refused {
-                program: program.clone(),
-                derivation,
-                rejection,
-            }))));
+            return host.tell(News::Untypable(Obstacle::Rejected(refused)));
         }
     }
     for command in &options.solvers {
         let (board, command) = (board.clone(), command.clone());
-        task.spawn_prover(move |_| board.external(&command));
+        host.clone().spawn(Box::new(move || board.external(&command)));
     }
     if board.nearby_guess() || board.shallow_guess() || board.first_guess(0) {
         return;
     }
-    if options.strategies.spacer {
+    if options.spacer {
         let board = board.clone();
-        task.spawn_prover(move |_| board.spacer());
+        host.clone().spawn(Box::new(move || board.spacer()));
     }
     board.further_guesses();
 }
@@ -94,7 +87,7 @@ impl Board {
     fn system(&self, index: usize) -> Option<&System> {
         let make = |index: usize| {
             let Depth { depth, system, .. } = self.depths.get(index)?;
-            system.get_or_init(|| self.problem.system(&self.task.program, *depth, Extent::Whole)).as_ref()
+            system.get_or_init(|| self.problem.system(&self.job.program, *depth, Extent::Whole)).as_ref()
         };
         let is_finer = |system: &&System| {
             index == 0 || make(index - 1).is_some_and(|coarser| system.is_finer_than(coarser))
@@ -107,7 +100,7 @@ impl Board {
     }
 
     fn script(&self, index: usize) -> Option<String> {
-        let system = self.task.options.wants_clauses.then(|| self.system(index))??;
+        let system = self.job.options.wants_clauses.then(|| self.system(index))??;
         Some(horn_problem(system, &system.clauses, &Lemmas::new()).script())
     }
 
@@ -120,31 +113,29 @@ impl Board {
         let Some(solution) = select(system, lemmas).map(|selected| system.assemble(&selected)) else {
             return false;
         };
-        let Task { source, program, options, .. } = &*self.task;
-        let certified = certify(source, program, &self.problem.annotations, &solution, options);
-        let is_certified = certified.is_ok();
-        match certified {
-            Ok(certificate) => self.task.send(Message::Verified(certificate, self.script(index))),
-            Err(fault) => fault.into_iter().for_each(|fault| self.task.send(Message::Fault(fault))),
-        }
-        is_certified
+        let Job { source, program, .. } = &*self.job;
+        let mut texts = [Style::Lean, Style::Distributed, Style::Exact]
+            .into_iter()
+            .map(|style| emit(source, program, &self.problem.annotations.solved(program, &solution, style)))
+            .unique_by(|emitted| emitted.text.clone());
+        self.host.propose(&mut texts, &|| self.script(index))
     }
 
     fn guess(&self, index: usize, effort: Effort) -> Option<Guess> {
-        let system = self.system(index).filter(|_| self.task.options.strategies.guess)?;
-        guess(system, &self.problem.observations, effort, self.task.options.patience() / 2)
+        let system = self.system(index).filter(|_| self.job.options.guess)?;
+        guess(system, &self.problem.observations, effort, self.job.options.patience / 2)
     }
 
     /// In a long function, the facts nearest to each goal are mostly enough.
     fn nearby_guess(&self) -> bool {
-        let Task { program, options, .. } = &*self.task;
-        let wanted = self.problem.is_long() && options.strategies.guess;
+        let Job { program, options, .. } = &*self.job;
+        let wanted = self.problem.is_long() && options.guess;
         wanted
             .then(|| self.problem.system(program, self.depths[0].depth, Extent::Nearby))
             .flatten()
             .is_some_and(|system| {
                 [Effort::Plain, Effort::Conditional].into_iter().any(|effort| {
-                    let guess = guess(&system, &self.problem.observations, effort, options.patience() / 2);
+                    let guess = guess(&system, &self.problem.observations, effort, options.patience / 2);
                     guess.is_some_and(|guess| {
                         guess.failed.is_none() && self.submit_for(&system, 0, &guess.lemmas)
                     })
@@ -164,9 +155,7 @@ impl Board {
             return false;
         };
         match (guess.failed, self.system(index)) {
-            (Some(failed), Some(system)) => {
-                self.task.send(Message::Unproved(unproved(&system.clauses[failed])))
-            }
+            (Some(failed), Some(system)) => self.host.tell(News::Unproved(unproved(&system.clauses[failed]))),
             _ => return self.submit(index, &guess.lemmas),
         }
         false
@@ -254,9 +243,9 @@ impl Board {
         };
         let counts: Vec<_> = (1..checks.len()).collect();
         if let Some(check) = checks.get(counts.partition_point(|count| !is_refuted(*count))) {
-            let depth = Some(system.depth).filter(|depth| *depth > 0 || self.task.options.depth.is_some());
+            let depth = Some(system.depth).filter(|depth| *depth > 0 || self.job.options.depth.is_some());
             let blind_reads = self.problem.blind_reads.clone();
-            self.task.send(Message::Untypable(Obstacle::Refinement {
+            self.host.tell(News::Untypable(Obstacle::Refinement {
                 span: check.span,
                 premise: check.premise,
                 depth,
@@ -272,7 +261,7 @@ impl Board {
             .filter_map(|index| Some((index, self.system(index)?)))
         {
             let complaint = match self
-                .task
+                .job
                 .external
                 .solve(command, &horn_problem(system, &system.clauses, &Lemmas::new()))
             {
@@ -289,7 +278,7 @@ impl Board {
                 }
                 Err(error) => format!("could not be run: {error}"),
             };
-            return self.task.send(Message::Complaint(format!("`{command}` {complaint}")));
+            return self.host.tell(News::Complaint(format!("`{command}` {complaint}")));
         }
     }
 }

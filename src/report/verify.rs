@@ -1,11 +1,12 @@
 //! The report of `verify`.
 
 use super::{Glossary, Outcome, Report, explain_rejection, input_flag, stop_diagnostic};
-use crate::inference::{Certificate, Obstacle, Refused, Verdict, Verification};
+use crate::inference::{Obstacle, Refused};
 use crate::logic::Integer;
 use crate::semantics::{Config, DEFAULT_FUEL, Listed};
 use crate::syntax::core::Program;
 use crate::syntax::{Diagnostic, Source};
+use crate::verification::{Certificate, Verdict, Verification};
 use itertools::Itertools;
 
 pub fn verify_report(source: &Source, program: &Program, verification: &Verification) -> Report {

@@ -1,9 +1,10 @@
 //! Cross-validation of inference against the generator, the monitor and the machine.
 
 use super::{Campaign, Choices, Fragment, Judge, Results, Statistics, Tally, generate, plain_program};
-use crate::inference::{Obstacle, Options, Verdict, verify};
+use crate::inference::Obstacle;
 use crate::semantics::{Config, DEFAULT_FUEL, Failure, Listed, Stop};
 use crate::syntax::{Annotations, Source, compile, parse, print};
+use crate::verification::{Options, Verdict, verify};
 use std::collections::BTreeMap;
 use std::time::Duration;
 

@@ -5,9 +5,9 @@ mod examples;
 mod programs;
 mod solvers;
 
-use consort::unstable::inference::{Options, Verdict, Verification, verify};
 use consort::unstable::logic::with_large_stack;
 use consort::unstable::syntax::{Source, compile};
+use consort::unstable::verification::{Options, Verdict, Verification, verify};
 use consort::{Outcome, Program};
 use std::time::Duration;
 

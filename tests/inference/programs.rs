@@ -2,7 +2,8 @@
 
 use super::{patient, proved, refuted, verification};
 use consort::Outcome;
-use consort::unstable::inference::{Obstacle, Options, Strategies, Verdict};
+use consort::unstable::inference::Obstacle;
+use consort::unstable::verification::{Options, Strategies, Verdict};
 
 const POSITIVES: &str = "make() { if _ then null else mkref ((_ : ~ > 0), make()) }
     all(l) { ifnull l then () else let (v, rest) = *l in { assert(v > 0); all(rest) } }";

@@ -1,7 +1,7 @@
 //! External Horn solvers, good and bad. Only they take part, so each verdict is theirs.
 
 use super::{patient, proved, verification};
-use consort::unstable::inference::{Options, Strategies, Verdict};
+use consort::unstable::verification::{Options, Strategies, Verdict};
 use std::path::Path;
 
 const SAFE: &str = "up(n) { if n <= 0 then 0 else 1 + up(n - 1) } assert(up(_) >= 0)";

@@ -1,10 +1,10 @@
-//! Turns a solution into annotated text, and has the kernel check that text as `check` would.
+//! Has the kernel check annotated text as `check` would.
 
 use super::Options;
-use super::annotations::{Annotations, Emitted, Style, emit};
 use crate::checker::Accepted;
 use crate::elaboration::{Typing, typecheck};
-use crate::logic::{Formula, Stop};
+use crate::inference::Emitted;
+use crate::logic::Stop;
 use crate::syntax::core::Program;
 use crate::syntax::{Source, compile, is_same_program};
 use itertools::Itertools;
@@ -46,8 +46,7 @@ pub fn as_written(source: &Source, program: &Program, options: &Options) -> Resu
 pub fn certify(
     source: &Source,
     program: &Program,
-    template: &Annotations,
-    solution: &[Formula],
+    texts: impl Iterator<Item = Emitted>,
     options: &Options,
 ) -> Result<Certificate, Option<String>> {
     let attempt = |emitted: Emitted| {
@@ -72,9 +71,5 @@ pub fn certify(
             Typing::Incomplete(error) => Err(fault(error.message)),
         }
     };
-    let styles = [Style::Lean, Style::Distributed, Style::Exact].into_iter();
-    let texts = styles
-        .map(|style| emit(source, program, &template.solved(program, solution, style)))
-        .unique_by(|emitted| emitted.text.clone());
     texts.map(attempt).take_while_inclusive(Result::is_err).last().unwrap_or(Err(None))
 }

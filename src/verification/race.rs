@@ -1,9 +1,11 @@
 //! Races the provers against the search for a failing run, and keeps the deadline whatever they do.
 
-use super::refinements::External;
-use super::search::{Finding, Wanted, search};
-use super::{Certificate, Obstacle, Options, Verdict, Verification, provers};
+use super::certify::{as_written, certify};
+use super::{Certificate, Options, Verdict, Verification};
+use crate::elaboration::Typing;
+use crate::inference::{Emitted, Host, Job, News, Obstacle, Refused, infer};
 use crate::logic::{Stop, large_stack_thread};
+use crate::search::{Finding, Wanted, search};
 use crate::syntax::core::Program;
 use crate::syntax::{Diagnostic, Source};
 use std::sync::Arc;
@@ -14,24 +16,19 @@ use std::time::{Duration, Instant};
 /// Once the provers are done, the search goes on for this part of the timeout.
 const SEARCH_SHARE: u32 = 3;
 
-pub enum Message {
+enum Message {
     /// With the script for the depth that gave the proof.
     Verified(Certificate, Option<String>),
-    Untypable(Obstacle),
-    Unproved(Diagnostic),
+    Inferred(News),
     Searched(Finding),
-    Clauses(Option<String>),
     Fault(String),
-    Complaint(String),
     /// A prover's thread has ended.
     Retired,
 }
 
-pub struct Task {
-    pub source: Source,
-    pub program: Program,
-    pub options: Options,
-    pub external: External,
+struct Task {
+    job: Arc<Job>,
+    options: Options,
     stop: Stop,
     sender: Sender<Message>,
     provers: AtomicUsize,
@@ -39,14 +36,14 @@ pub struct Task {
 
 impl Task {
     /// Once the stop is due nobody listens, and what an interrupted solver said is worthless.
-    pub fn send(&self, message: Message) {
+    fn send(&self, message: Message) {
         if !self.stop.is_due() {
             _ = self.sender.send(message);
         }
     }
 
     /// The thread is never joined: Z3 may not return.
-    fn spawn(self: &Arc<Task>, work: impl FnOnce(&Arc<Task>) + Send + 'static, finally: fn(&Task)) {
+    fn start(self: &Arc<Task>, work: impl FnOnce(&Arc<Task>) + Send + 'static, finally: fn(&Task)) {
         let task = self.clone();
         let spawned = large_stack_thread().spawn(move || {
             task.stop.guard_this_thread();
@@ -56,18 +53,23 @@ impl Task {
             finally(&task);
         });
         if let Err(error) = spawned {
-            self.send(Message::Complaint(format!("a thread could not be started: {error}")));
+            self.tell(News::Complaint(format!("a thread could not be started: {error}")));
             finally(self);
         }
     }
 
-    pub fn spawn_prover(self: &Arc<Task>, work: impl FnOnce(&Arc<Task>) + Send + 'static) {
-        self.provers.fetch_add(1, Ordering::SeqCst);
-        let work = |task: &Arc<Task>| Stop::interrupting(|| work(task));
-        self.spawn(work, |task| {
-            task.provers.fetch_sub(1, Ordering::SeqCst);
-            task.send(Message::Retired);
-        });
+    fn prove(self: Arc<Task>) {
+        let Job { source, program, .. } = &*self.job;
+        let refused = match as_written(source, program, &self.options).map_err(|typing| *typing) {
+            Ok(certificate) if !self.options.wants_clauses => {
+                return self.send(Message::Verified(certificate, None));
+            }
+            Err(Typing::Rejected(derivation, rejection)) if !rejection.is_undecided() => {
+                Some(Box::new(Refused { program: program.clone(), derivation, rejection }))
+            }
+            _ => None,
+        };
+        infer(&self.job.clone(), &(self as Arc<dyn Host>), refused);
     }
 
     fn search(&self) {
@@ -79,7 +81,34 @@ impl Task {
                 std::thread::sleep(turn * 2);
             }
         };
-        self.send(Message::Searched(search(&self.program, Wanted { null, alias }, &pause)));
+        self.send(Message::Searched(search(&self.job.program, Wanted { null, alias }, &pause)));
+    }
+}
+
+impl Host for Task {
+    fn spawn(self: Arc<Task>, work: Box<dyn FnOnce() + Send>) {
+        self.provers.fetch_add(1, Ordering::SeqCst);
+        self.start(
+            |_| Stop::interrupting(work),
+            |task| {
+                task.provers.fetch_sub(1, Ordering::SeqCst);
+                task.send(Message::Retired);
+            },
+        );
+    }
+
+    fn propose(&self, texts: &mut dyn Iterator<Item = Emitted>, script: &dyn Fn() -> Option<String>) -> bool {
+        let certified = certify(&self.job.source, &self.job.program, texts, &self.options);
+        let is_certified = certified.is_ok();
+        match certified {
+            Ok(certificate) => self.send(Message::Verified(certificate, script())),
+            Err(fault) => fault.into_iter().for_each(|fault| self.send(Message::Fault(fault))),
+        }
+        is_certified
+    }
+
+    fn tell(&self, news: News) {
+        self.send(Message::Inferred(news));
     }
 }
 
@@ -101,19 +130,18 @@ pub fn verify(source: &Source, program: &Program, options: &Options) -> Verifica
     let (sender, messages) = channel();
     let (stop, provers) = (Stop::after(options.timeout), AtomicUsize::new(0));
     let task = Arc::new(Task {
-        source: source.clone(),
-        program: program.clone(),
+        job: Arc::new(Job::new(source.clone(), program.clone(), options.inference())),
         options: options.clone(),
-        external: External::default(),
         stop,
         sender,
         provers,
     });
     let mut standing =
         Standing { finding: (!options.strategies.search).then_some(Finding::Nothing), ..Standing::default() };
-    task.spawn_prover(provers::prove);
+    let prover = task.clone();
+    task.clone().spawn(Box::new(|| prover.prove()));
     if options.strategies.search {
-        task.spawn(|task| task.search(), |task| task.send(Message::Searched(Finding::Nothing)));
+        task.start(|task| task.search(), |task| task.send(Message::Searched(Finding::Nothing)));
     }
     let mut search_ends: Option<Instant> = None;
     loop {
@@ -134,7 +162,7 @@ pub fn verify(source: &Source, program: &Program, options: &Options) -> Verifica
         }
     }
     task.stop.request();
-    task.external.end();
+    task.job.end();
     standing.conclude()
 }
 
@@ -144,12 +172,12 @@ impl Standing {
             Message::Verified(certificate, script) if self.certificate.is_none() => {
                 (self.certificate, self.clauses) = (Some(certificate), Some(script))
             }
-            Message::Untypable(obstacle) => self.obstacle = Some(obstacle),
-            Message::Unproved(diagnostic) => self.unproved = Some(diagnostic),
+            Message::Inferred(News::Untypable(obstacle)) => self.obstacle = Some(obstacle),
+            Message::Inferred(News::Unproved(diagnostic)) => self.unproved = Some(diagnostic),
             Message::Searched(finding) => _ = self.finding.get_or_insert(finding),
-            Message::Clauses(script) => _ = self.clauses.get_or_insert(script),
+            Message::Inferred(News::Clauses(script)) => _ = self.clauses.get_or_insert(script),
             Message::Fault(fault) => self.faults.push(fault),
-            Message::Complaint(complaint) => self.complaints.push(complaint),
+            Message::Inferred(News::Complaint(complaint)) => self.complaints.push(complaint),
             Message::Verified(..) | Message::Retired => {}
         }
     }
