@@ -7,6 +7,7 @@ mod arrays;
 mod bindings;
 mod calls;
 mod control;
+mod coverage;
 mod frames;
 mod judgment;
 mod kernel;
@@ -20,6 +21,7 @@ mod wellformed;
 #[cfg(feature = "unsound")]
 mod wrong;
 
+pub use coverage::uncovered;
 pub use judgment::{Event, Judgment, Origin, Origins};
 pub use kernel::{Kernel, Obligation, Options, Oracle};
 pub use premise::{Checked, Mismatch, Premise, Rejection, RuleName};

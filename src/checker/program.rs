@@ -35,6 +35,10 @@ pub fn check(
         kernel.rule = "T-Funs";
         return Err(kernel.reject(&Environment::default(), Premise::Covers));
     }
+    if let Some(construct) = super::uncovered(program) {
+        kernel.begin("T-Prog", construct.span, Var::FIRST_GHOST);
+        return Err(kernel.reject(&Environment::default(), Premise::Covers));
+    }
     kernel.wf_theta()?;
     let mut accepted = Accepted::default();
     for function in program.function_ids() {

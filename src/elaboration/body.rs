@@ -116,7 +116,7 @@ impl<'a> Body<'a> {
         }
         let (span, mut goal) = (block.end.span, goal.clone());
         match &block.end.kind {
-            End::Fail => return self.apply(state, (Rule::Fail, span), |_, _, _| Ok(false)),
+            End::Fail | End::Again => return self.apply(state, (Rule::Fail, span), |_, _, _| Ok(false)),
             End::Value(x) | End::Return(x) => {
                 if let End::Return(_) = block.end.kind {
                     goal = self.returning();
@@ -250,7 +250,7 @@ impl<'a> Body<'a> {
             }
             Value::Null => Rule::Null(self.globals.plain.owning(self.shape(x.var))),
             Value::Int(_) | Value::Block(_) => Rule::LetInt,
-            Value::Primitive(..) => Rule::Primitive,
+            Value::Primitive(..) | Value::Equal(_) => Rule::Primitive,
             Value::Input(_) => Rule::Input,
             Value::MkArray(_) => Rule::MkArray,
             Value::Index { .. } => Rule::Index,

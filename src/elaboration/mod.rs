@@ -51,8 +51,9 @@ impl Oracle for Credulous {
     }
 }
 
-/// A derivation for the kernel to judge. It fails only if a signature is missing.
+/// A derivation for the kernel to judge. It fails only if a signature is missing, or no rule covers a construct.
 pub fn elaborate(program: &Program) -> Result<Derivation, Diagnostic> {
+    crate::checker::uncovered(program).map_or(Ok(()), Err)?;
     program.functions.iter().try_for_each(|function| require_signature(program, function))?;
     let globals = Globals::new(program);
     let theta = (&globals.definitions[..], &globals.signatures[..]);

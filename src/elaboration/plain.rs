@@ -24,7 +24,7 @@ pub fn pointers_within(shapes: &Shapes, roots: impl IntoIterator<Item = ShapeId>
         match shapes.get(shape) {
             _ if !seen.insert(shape) => {}
             Shape::Int => {}
-            Shape::Array => pointers.push(shape),
+            Shape::Array(_) => pointers.push(shape),
             Shape::Ref(contents) => {
                 pointers.push(shape);
                 pending.push(*contents);
@@ -81,7 +81,7 @@ impl<'a> Plain<'a> {
             (Shape::Tuple(parts), _) => {
                 return Type::Tuple(parts.iter().map(|part| self.build(*part, ownership)).collect());
             }
-            (Shape::Array, _) => Target::Array(ownership(shape), Formula::top()),
+            (Shape::Array(_), _) => Target::Array(ownership(shape), Formula::top()),
             (Shape::Ref(contents), _) => Target::Cell(ownership(shape), self.build(*contents, ownership)),
         };
         Type::pointer(Refinement::top(), None, target)

@@ -71,7 +71,7 @@ impl<'a> Temporaries<'a> {
         match &block.end.kind {
             End::Value(x) => self.demand(x, value.clone()),
             End::Return(x) => self.demand(x, self.result.clone()),
-            End::Fail => {}
+            End::Fail | End::Again => {}
             End::Branch(branch) => branch.arms.iter().for_each(|arm| self.find_demands(arm, value)),
         }
         for statement in block.statements.iter().rev() {

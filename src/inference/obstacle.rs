@@ -118,6 +118,7 @@ pub fn suggest_alias(source: &Source, program: &Program, conflict: &Conflict) ->
             (Side::Before, true) => format!("{before}{alias}; {here}{after}"),
             (Side::Before, false) => format!("{before}{{ {alias}; {here} }}{after}"),
             (Side::After, _) => format!("{before}{{ let value$ = {here} in {alias}; value$ }}{after}"),
+            (Side::Else, _) => format!("{before}{{ {here} }} else {alias}{after}"),
         };
         compile(&Source::new("", &amended)).is_ok_and(|amended| {
             let start = Config::new(&amended);
@@ -152,7 +153,7 @@ fn aliases_before(program: &Program, statement: &Statement) -> Vec<String> {
     };
     let alias = |(x, y)| {
         let (shape, is_pointer) =
-            (program.var(x).shape, matches!(program.shape_of(x), Shape::Ref(_) | Shape::Array));
+            (program.var(x).shape, matches!(program.shape_of(x), Shape::Ref(_) | Shape::Array(_)));
         let star = if program.var(y).shape == shape {
             ""
         } else {

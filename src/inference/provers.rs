@@ -34,6 +34,10 @@ struct Depth {
 /// `refused` is what the kernel said of the program as it is written.
 pub fn infer(job: &Arc<Job>, host: &Arc<dyn Host>, refused: Option<Box<Refused>>) {
     let Job { source, program, options, .. } = &**job;
+    if let Some(construct) = crate::checker::uncovered(program) {
+        host.tell(News::Clauses(None));
+        return host.tell(News::Unproved(construct));
+    }
     let problem = match Problem::new(program, options) {
         Ok(problem) => problem,
         Err(obstacle) => {

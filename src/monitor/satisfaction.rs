@@ -139,7 +139,7 @@ impl<'a, C: Claims> Walk<'a, C> {
         self.claims.owns(address, &share)
             && telling_indices(array, elements, self.claims.elements()).all(|index| {
                 scope.bound.push((Var::INDEX, (index as i64).into()));
-                let holds = self.refinement(elements, array.get(index), scope);
+                let holds = self.refinement(elements, measure(&array.get(index), self.heap), scope);
                 scope.bound.pop();
                 holds
             })

@@ -74,7 +74,7 @@ impl<'a> Glossary<'a> {
         };
         match root.and_then(|root| path.steps.iter().try_fold(root, step)).map(|shape| shapes.get(shape)) {
             Some(Shape::Ref(_)) => Sort::Ref,
-            Some(Shape::Array) => Sort::Array,
+            Some(Shape::Array(_)) => Sort::Array,
             _ => Sort::Int,
         }
     }

@@ -57,7 +57,7 @@ fn reads(action: &Action) -> Vec<Var> {
             Value::Var(y) | Value::Deref(y) | Value::MkArray(y) | Value::Length(y) => vec![*y],
             Value::MkRef(y) => vec![y.var],
             Value::Call { arguments, .. } => arguments.clone(),
-            Value::Primitive(_, operands) => operands.to_vec(),
+            Value::Primitive(_, operands) | Value::Equal(operands) => operands.to_vec(),
             Value::Input(bounds) => bounds.vars().into_iter().collect(),
             Value::Tuple(ys) => ys.iter().map(|y| y.var).collect(),
             Value::Index { array, index } => vec![*array, *index],
@@ -67,6 +67,6 @@ fn reads(action: &Action) -> Vec<Var> {
         Action::Assign { target, source } => vec![*target, source.var],
         Action::Update { array, index, source } => vec![*array, *index, *source],
         Action::Assert(formula) => formula.vars().into_iter().collect(),
-        Action::Alias { .. } | Action::Seq(_) | Action::Hint(_) => Vec::new(),
+        Action::Alias { .. } | Action::Seq(_) | Action::Loop(_) | Action::Hint(_) => Vec::new(),
     }
 }

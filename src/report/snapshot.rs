@@ -174,7 +174,7 @@ impl<'a> Camera<'a> {
                 Panel { title: address.to_string(), rows, partial: false }
             }
             Object::Array(array) => {
-                let element = |index| rows(None, format!("[{index}]"), &Value::Int(array.get(index)));
+                let element = |index| rows(None, format!("[{index}]"), &array.get(index));
                 let elements = (0..array.length().min(ELEMENTS)).flat_map(element);
                 let length = Row { name: "length".into(), value: array.length().to_string(), share: None };
                 let rows = [length].into_iter().chain(elements).collect();
@@ -224,7 +224,13 @@ fn leaves(name: String, value: &Value) -> Vec<(String, &Value)> {
 fn reachable<'c>(heap: &Heap, roots: impl Iterator<Item = &'c Value>) -> Vec<Address> {
     let mut found = roots.flat_map(addresses).unique().collect_vec();
     for next in 0..OBJECTS {
-        let contents = found.get(next).and_then(|address| heap.cell(*address));
+        let contents = match found.get(next).map(|address| heap.get(*address)) {
+            Some(Object::Cell(contents)) => vec![contents],
+            Some(Object::Array(array)) => {
+                array.written().take(ELEMENTS).map(|(_, element)| element).collect()
+            }
+            None => break,
+        };
         let new =
             contents.into_iter().flat_map(addresses).unique().filter(|address| !found.contains(address));
         found.extend(new.collect_vec());

@@ -28,7 +28,7 @@ pub(super) fn change(source: &Source, config: &Config<'_>, step: &Step<'_>) -> S
         Change::Allocated(var, address) => format!("{} {}", object(address), registers(&[var])),
         Change::Assigned(address) => object(address),
         Change::Updated(address, index) => {
-            let element = Value::Int(heap.array(address).expect("the step wrote to it").get(index));
+            let element = heap.array(address).expect("the step wrote to it").get(index);
             format!("H{{{address}[{index}] ↦ {}}}", show(&element, heap, 0))
         }
         Change::Called => {

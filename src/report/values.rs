@@ -36,7 +36,7 @@ pub fn show(value: &Value, heap: &Heap, depth: usize) -> String {
         Value::Address(address) if depth > 0 => match heap.get(*address) {
             Object::Cell(contents) => format!("{address} ↦ {}", show(contents, heap, depth - 1)),
             Object::Array(array) => {
-                let elements = (0..array.length()).map(|index| show(&Value::Int(array.get(index)), heap, 0));
+                let elements = (0..array.length()).map(|index| show(&array.get(index), heap, depth - 1));
                 format!("{address} ↦ [{}]", list(elements))
             }
         },

@@ -3,6 +3,8 @@
 use crate::logic::{Chain, Facts, Formula, Substitution, Term, Var};
 use crate::semantics::Failure;
 use crate::syntax::core::{Action, Block, End, Path, Program, Projection, Test, Value};
+use crate::syntax::{Shape, Shapes};
+use std::ops::Range;
 use std::rc::Rc;
 
 /// A larger term gets a variable of its own.
@@ -21,6 +23,9 @@ enum Object {
     Cell(Symbolic),
     /// The length, and each index written with its value.
     Array(Term, Chain<(Term, Term)>),
+    /// An array of anything but integers: its length, and the elements that are filled. An index into it is
+    /// narrowed to a number by forking.
+    Table(Term, im::Vector<Symbolic>),
 }
 
 /// Where to go on with the value of a block or a call.
@@ -42,6 +47,8 @@ pub struct Thread<'p> {
     stack: Chain<Continuation<'p>>,
     heap: im::Vector<Object>,
     variables: u32,
+    /// What the path's condition says of each term that has been an index into a table.
+    narrowed: im::HashMap<Term, Range<usize>>,
     pub condition: Facts,
     pub inputs: Chain<Term>,
     /// How often it has taken each arm of a fork.
@@ -81,6 +88,7 @@ impl<'p> Thread<'p> {
             stack,
             heap,
             variables: Var::RESERVED,
+            narrowed: im::HashMap::new(),
             condition,
             inputs,
             turns: [0; 2],
@@ -121,11 +129,81 @@ impl<'p> Thread<'p> {
         Symbolic::Address(self.heap.len() - 1)
     }
 
-    /// The address, length and writes of an array.
-    fn array(&self, var: Var) -> (usize, Term, Chain<(Term, Term)>) {
+    fn array(&self, var: Var) -> (usize, Object) {
         let Symbolic::Address(address) = self.get(var) else { unreachable!("an array is never null") };
-        let Object::Array(length, writes) = self.heap[address].clone() else { unreachable!("shapes agree") };
-        (address, length, writes)
+        (address, self.heap[address].clone())
+    }
+
+    /// The position that `index` has among `count`. Until there is one, the statement is taken again.
+    fn position(&mut self, index: &Term, count: usize) -> Result<usize, Event<'p>> {
+        let outside = Event::Requires(Formula::bottom(), Failure::OutOfBounds);
+        if let Some(n) = index.as_constant() {
+            return n.to_i64().and_then(|n| usize::try_from(n).ok()).filter(|n| *n < count).ok_or(outside);
+        }
+        let number = |n: usize| Term::from(n as i64);
+        let range = match self.narrowed.get(index).cloned() {
+            Some(range) if range.start >= count => return Err(outside),
+            Some(range) if range.len() == 1 => return Ok(range.start),
+            None if count == 0 => return Err(outside),
+            range => range,
+        };
+        self.next -= 1;
+        let Some(range) = range else {
+            self.narrowed.insert(index.clone(), 0..count);
+            return Err(in_bounds(index, &number(count)));
+        };
+        let (middle, mut other) = (range.start.midpoint(range.end), self.clone());
+        self.narrowed.insert(index.clone(), range.start..middle);
+        other.narrowed.insert(index.clone(), middle..range.end);
+        Err(self.fork(Formula::less(index, &number(middle)), other))
+    }
+
+    fn read(&mut self, x: Var, array: Var, index: &Term) -> Event<'p> {
+        match self.array(array).1 {
+            Object::Array(length, writes) => {
+                let visible = itertools::Itertools::take_while_inclusive(writes.iter(), |(written, _)| {
+                    written != index
+                });
+                let older_first = visible.collect::<Vec<_>>().into_iter().rev();
+                let element = older_first.fold(0.into(), |older, (written, value)| {
+                    Term::choose(Formula::equal(written, index), value.clone(), older)
+                });
+                self.set(x, Symbolic::Int(element));
+                in_bounds(index, &length)
+            }
+            Object::Table(_, elements) => match self.position(index, elements.len()) {
+                Ok(position) => {
+                    self.set(x, elements[position].clone());
+                    Event::Quiet
+                }
+                Err(event) => event,
+            },
+            Object::Cell(_) => unreachable!("shapes agree"),
+        }
+    }
+
+    fn write(&mut self, array: Var, index: &Term, source: Var) -> Event<'p> {
+        let (address, mut object) = self.array(array);
+        let event = match &mut object {
+            Object::Array(length, writes) => {
+                writes.push((index.clone(), self.integer(source)));
+                in_bounds(index, length)
+            }
+            Object::Table(length, elements) if *index == Term::from(elements.len() as i64) => {
+                elements.push_back(self.get(source));
+                in_bounds(index, length)
+            }
+            Object::Table(_, elements) => match self.position(index, elements.len()) {
+                Ok(position) => {
+                    elements.set(position, self.get(source));
+                    Event::Quiet
+                }
+                Err(event) => return event,
+            },
+            Object::Cell(_) => unreachable!("shapes agree"),
+        };
+        self.heap.set(address, object);
+        event
     }
 
     /// `None` if the path passes through null.
@@ -158,10 +236,7 @@ impl<'p> Thread<'p> {
                 self.heap.set(address, Object::Cell(self.get(source.var)));
             }
             Action::Update { array, index, source } => {
-                let ((address, length, mut writes), index) = (self.array(*array), self.integer(*index));
-                writes.push((index.clone(), self.integer(*source)));
-                self.heap.set(address, Object::Array(length.clone(), writes));
-                return in_bounds(&index, &length);
+                return self.write(*array, &self.integer(*index), *source);
             }
             Action::Alias { left, right, .. } => {
                 return self
@@ -171,6 +246,7 @@ impl<'p> Thread<'p> {
             }
             Action::Assert(formula) => return Event::Requires(formula.substitute(self), Failure::Assert),
             Action::Seq(inner) => self.enter(inner, None, None),
+            Action::Loop(repeated) => self.enter(&repeated.body, None, None),
             Action::Hint(_) => {}
         }
         Event::Quiet
@@ -189,7 +265,10 @@ impl<'p> Thread<'p> {
             Value::Null => Symbolic::Null,
             Value::MkRef(y) => self.allocate(Object::Cell(self.get(y.var))),
             Value::Tuple(ys) => Symbolic::Tuple(ys.iter().map(|y| self.get(y.var)).collect()),
-            Value::Length(array) => Symbolic::Int(self.array(*array).1),
+            Value::Length(array) => match self.array(*array).1 {
+                Object::Array(length, _) | Object::Table(length, _) => Symbolic::Int(length),
+                Object::Cell(_) => unreachable!("shapes agree"),
+            },
             Value::Deref(y) => match self.follow(&Path::from(*y).then(Projection::Deref)) {
                 Some(contents) => contents,
                 None => return Event::Requires(Formula::bottom(), Failure::NullDeref),
@@ -213,19 +292,13 @@ impl<'p> Thread<'p> {
             Value::MkArray(length) => {
                 let length = self.integer(*length);
                 event = Event::Requires(Formula::at_most(&0.into(), &length), Failure::OutOfBounds);
-                self.allocate(Object::Array(length, Chain::default()))
+                self.allocate(match self.program.shape_of(x) {
+                    Shape::Array(Shapes::INT) => Object::Array(length, Chain::default()),
+                    _ => Object::Table(length, im::Vector::new()),
+                })
             }
-            Value::Index { array, index } => {
-                let ((_, length, writes), index) = (self.array(*array), self.integer(*index));
-                event = in_bounds(&index, &length);
-                let visible = itertools::Itertools::take_while_inclusive(writes.iter(), |(written, _)| {
-                    *written != index
-                });
-                let older_first = visible.collect::<Vec<_>>().into_iter().rev();
-                Symbolic::Int(older_first.fold(0.into(), |older, (written, value)| {
-                    Term::choose(Formula::equal(written, &index), value.clone(), older)
-                }))
-            }
+            Value::Index { array, index } => return self.read(x, *array, &self.integer(*index)),
+            Value::Equal([a, b]) => Symbolic::Int(i64::from(self.get(*a) != self.get(*b)).into()),
             Value::Block(inner) => {
                 self.enter(inner, Some(x), None);
                 return event;
@@ -252,6 +325,7 @@ impl<'p> Thread<'p> {
             End::Fail => return Event::Requires(Formula::bottom(), Failure::Assert),
             End::Value(x) => return self.leave(self.get(x.var), false),
             End::Return(x) => return self.leave(self.get(x.var), true),
+            End::Again => return self.again(),
             End::Branch(branch) => branch,
         };
         let test = match branch.test {
@@ -262,12 +336,27 @@ impl<'p> Thread<'p> {
         if test.as_bool().is_some() {
             return Event::Quiet;
         }
-        let mut other = Thread { block: &branch.arms[1], ..self.clone() };
+        self.fork(test, Thread { block: &branch.arms[1], ..self.clone() })
+    }
+
+    /// This thread goes on where `test` holds, and `other` where it does not.
+    fn fork(&mut self, test: Formula, mut other: Thread<'p>) -> Event<'p> {
         other.condition.push(!&test);
         self.condition.push(test);
         self.turns[0] += 1;
         other.turns[1] += 1;
         Event::Forked(Box::new(other))
+    }
+
+    fn again(&mut self) -> Event<'p> {
+        loop {
+            let (top, rest) = self.stack.split_last().expect("a jump is inside a loop");
+            if let Action::Loop(repeated) = &top.block.statements[top.next - 1].kind {
+                (self.block, self.next) = (&repeated.body, 0);
+                return Event::Quiet;
+            }
+            self.stack = rest.clone();
+        }
     }
 
     /// Hands `value` to what waits for the block, or with `returns` to what waits for the function.

@@ -13,6 +13,8 @@ pub(super) struct Code<'p> {
     nodes: Vec<Option<Node<'p>>>,
     /// By variable.
     slots: Vec<u32>,
+    /// The ends that jump to a loop which is still being linked.
+    jumps: Vec<&'p Located<End>>,
 }
 
 #[derive(Clone, Copy)]
@@ -26,6 +28,8 @@ pub(super) enum Exit {
     Value(Var, Context),
     Branch(Test, Var, [Point; 2]),
     Fail,
+    /// To the first step of a loop's body.
+    Again(Point),
 }
 
 /// What waits for a block's value.
@@ -41,8 +45,8 @@ pub(super) enum Context {
 impl<'p> Code<'p> {
     pub fn new(program: &'p Program, limits: Limits) -> Code<'p> {
         let slots = program.vars.iter().map(|info| info.slot.unwrap_or(u32::MAX)).collect();
-        let mut code =
-            Code { program, limits, entries: Vec::new(), nodes: vec![None; program.points as usize], slots };
+        let nodes = vec![None; program.points as usize];
+        let mut code = Code { program, limits, entries: Vec::new(), nodes, slots, jumps: Vec::new() };
         code.entries =
             program.functions.iter().map(|function| code.link(&function.body, Context::Caller)).collect();
         code
@@ -64,6 +68,10 @@ impl<'p> Code<'p> {
             End::Value(value) => Exit::Value(value.var, context),
             End::Return(value) => Exit::Value(value.var, Context::Caller),
             End::Fail => Exit::Fail,
+            End::Again => {
+                self.jumps.push(&block.end);
+                Exit::Again(block.end.point)
+            }
             End::Branch(branch) => Exit::Branch(
                 branch.test,
                 branch.subject,
@@ -74,6 +82,14 @@ impl<'p> Code<'p> {
         block.statements.iter().rfold(block.end.point, |next, statement| match &statement.kind {
             Action::Hint(_) => next,
             Action::Seq(inner) => self.link(inner, Context::Seq(next)),
+            Action::Loop(repeated) => {
+                let outer = self.jumps.len();
+                let start = self.link(&repeated.body, Context::Seq(next));
+                for end in self.jumps.split_off(outer) {
+                    self.nodes[end.point.0 as usize] = Some(Node::End(end, Exit::Again(start)));
+                }
+                start
+            }
             Action::Let(binding, Value::Block(inner)) => self.link(inner, Context::Let(binding.var, next)),
             _ => {
                 self.nodes[statement.point.0 as usize] = Some(Node::Statement(statement, next));

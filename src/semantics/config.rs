@@ -128,7 +128,8 @@ impl<'p> Config<'p> {
         self.value_in(self.frame(), var)
     }
 
-    /// `var` must belong to the frame's function. It keeps its value after its scope ends.
+    /// `var` must belong to the frame's function. It keeps its value after its scope ends, until a loop
+    /// binds it again.
     pub fn value_in<'a>(&self, frame: &'a Frame, var: Var) -> Option<&'a Value> {
         frame.get(self.code.slot(var))
     }

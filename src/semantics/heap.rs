@@ -1,6 +1,5 @@
 //! The heap, H.
 
-use super::value::weight;
 use super::{Address, Value};
 use crate::logic::Integer;
 
@@ -20,7 +19,7 @@ pub enum Object {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Array {
     length: usize,
-    written: im::OrdMap<usize, Integer>,
+    written: im::OrdMap<usize, Value>,
 }
 
 impl Array {
@@ -32,13 +31,13 @@ impl Array {
         self.length
     }
 
-    pub fn get(&self, index: usize) -> Integer {
-        self.written.get(&index).cloned().unwrap_or(Integer::ZERO)
+    pub fn get(&self, index: usize) -> Value {
+        self.written.get(&index).cloned().unwrap_or(Value::Int(Integer::ZERO))
     }
 
     /// In order of index. Every other element is 0.
-    pub fn written(&self) -> impl Iterator<Item = (usize, &Integer)> {
-        self.written.iter().map(|(index, n)| (*index, n))
+    pub fn written(&self) -> impl Iterator<Item = (usize, &Value)> {
+        self.written.iter().map(|(index, value)| (*index, value))
     }
 
     /// `index`, if it is within bounds.
@@ -83,13 +82,13 @@ impl Heap {
         *old = value;
     }
 
-    pub(super) fn update(&mut self, address: Address, index: usize, n: Integer) {
+    pub(super) fn update(&mut self, address: Address, index: usize, value: Value) {
         const TREE_BYTES: usize = 512;
         const ELEMENT_BYTES: usize = 64;
         let Object::Array(array) = &mut self.objects[address.0 as usize] else {
             unreachable!("shapes are checked")
         };
-        self.bytes += ELEMENT_BYTES + weight(&n) + if array.written.is_empty() { TREE_BYTES } else { 0 };
-        self.bytes -= array.written.insert(index, n).map_or(0, |old| ELEMENT_BYTES + weight(&old));
+        self.bytes += ELEMENT_BYTES + value.weight() + if array.written.is_empty() { TREE_BYTES } else { 0 };
+        self.bytes -= array.written.insert(index, value).map_or(0, |old| ELEMENT_BYTES + old.weight());
     }
 }

@@ -39,6 +39,8 @@ pub enum Rule {
     NullFail,
     BoundsFail,
     DivideFail,
+    Equal,
+    Again,
 }
 
 impl fmt::Display for Rule {

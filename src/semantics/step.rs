@@ -57,6 +57,7 @@ impl<'p> Machine<'_, 'p> {
                 (Test::Null, Value::Null) => (Rule::IfNull, Change::None, then),
                 (Test::Null, _) => (Rule::IfNotNull, Change::None, otherwise),
             },
+            Exit::Again(start) => (Rule::Again, Change::None, start),
             Exit::Fail => return Err(Failure::Assert.into()),
         };
         self.state.stack.top.point = next;
@@ -86,7 +87,7 @@ impl<'p> Machine<'_, 'p> {
             }
             Action::Update { array, index, source } => {
                 let (address, index) = (self.address(*array)?, self.position(*array, *index)?);
-                self.state.heap.update(address, index, self.int(*source).clone());
+                self.state.heap.update(address, index, self.get(*source).clone());
                 (Rule::Update, Change::Updated(address, index))
             }
             Action::Alias { left, right, .. } => (self.alias(left, right)?, Change::None),
@@ -98,7 +99,7 @@ impl<'p> Machine<'_, 'p> {
                 }
                 (Rule::Assert, Change::None)
             }
-            Action::Seq(_) | Action::Hint(_) => unreachable!("these take no step"),
+            Action::Seq(_) | Action::Loop(_) | Action::Hint(_) => unreachable!("these take no step"),
         };
         self.state.stack.top.point = next;
         Ok(effect)
@@ -121,6 +122,9 @@ impl<'p> Machine<'_, 'p> {
                 let n = primitive::apply(*operator, self.int(*a), self.int(*b), bits)?;
                 return Ok((Rule::Primitive, self.bind_int(x, n)));
             }
+            core::Value::Equal([a, b]) => {
+                (Rule::Equal, Value::Int(i64::from(self.get(*a) != self.get(*b)).into()))
+            }
             core::Value::Input(bounds) => (Rule::Input, Value::Int(self.input(bounds, inputs)?)),
             core::Value::Null => (Rule::Null, Value::Null),
             core::Value::Tuple(ys) => {
@@ -130,7 +134,7 @@ impl<'p> Machine<'_, 'p> {
                 return Ok((Rule::MkArray, self.allocate(x, self.zeros(self.int(*n))?)));
             }
             core::Value::Index { array, index } => {
-                (Rule::Index, Value::Int(self.array(*array).get(self.position(*array, *index)?)))
+                (Rule::Index, self.array(*array).get(self.position(*array, *index)?))
             }
             core::Value::Length(array) => {
                 (Rule::Length, Value::Int((self.array(*array).length() as i64).into()))
@@ -199,16 +203,22 @@ impl<'p> Machine<'_, 'p> {
 
     #[inline(always)]
     fn bind(&mut self, x: Var, value: Value) -> Change<'p> {
-        self.state.stack.bytes += value.weight();
-        *self.state.stack.top.register(self.code.slot(x)) = Some(value);
+        let stack = &mut self.state.stack;
+        stack.bytes += value.weight();
+        // An earlier turn of a loop may have bound it.
+        stack.bytes -= stack.top.register(self.code.slot(x)).replace(value).map_or(0, |old| old.weight());
         Change::Bound(x)
     }
 
-    /// Most steps bind a small integer, which is quickest to build in place. A register is bound only once.
+    /// Most steps bind a small integer, which is quickest to build in place.
     #[inline(always)]
     fn bind_int(&mut self, x: Var, n: Integer) -> Change<'p> {
         let Some(small) = n.to_i64() else { return self.bind(x, Value::Int(n)) };
-        self.state.stack.top.register(self.code.slot(x)).get_or_insert_with(|| Value::Int(small.into()));
+        match self.state.stack.top.register(self.code.slot(x)) {
+            register @ None => *register = Some(Value::Int(small.into())),
+            Some(Value::Int(old)) if old.to_i64().is_some() => *old = small.into(),
+            Some(_) => return self.bind(x, Value::Int(n)),
+        }
         Change::Bound(x)
     }
 

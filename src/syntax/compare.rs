@@ -52,7 +52,7 @@ impl Comparison<'_> {
         first.zip_longest(second).all(|pair| pair.both().is_some_and(|(a, b)| self.actions(a, b)))
             && match (&a.end.kind, &b.end.kind) {
                 (End::Value(x), End::Value(y)) | (End::Return(x), End::Return(y)) => self.bindings(x, y),
-                (End::Fail, End::Fail) => true,
+                (End::Fail, End::Fail) | (End::Again, End::Again) => true,
                 (End::Branch(a), End::Branch(b)) => {
                     a.test == b.test
                         && self.vars(&[a.subject], &[b.subject])
@@ -78,6 +78,7 @@ impl Comparison<'_> {
             }
             (Assert(a), Assert(b)) => self.formulas(a, b),
             (Seq(a), Seq(b)) => self.blocks(a, b),
+            (Loop(a), Loop(b)) => self.blocks(&a.body, &b.body),
             _ => false,
         }
     }
@@ -94,6 +95,7 @@ impl Comparison<'_> {
                 f == g && self.vars(xs, ys)
             }
             (Primitive(f, xs), Primitive(g, ys)) => f == g && self.vars(xs, ys),
+            (Equal(xs), Equal(ys)) => self.vars(xs, ys),
             (Input(a), Input(b)) => self.formulas(a, b),
             (Null, Null) => true,
             (Tuple(xs), Tuple(ys)) => {

@@ -83,7 +83,7 @@ pub enum Action {
         target: Var,
         source: Binding,
     },
-    /// `array[index] <- source`
+    /// `array[index] <- source`. The array and the source are distinct.
     Update {
         array: Var,
         index: Var,
@@ -98,6 +98,8 @@ pub enum Action {
     Assert(Formula),
     /// `e₁` in `e₁; e₂`.
     Seq(Box<Block>),
+    /// Runs its body until that ends with a value, which is dropped.
+    Loop(Box<Loop>),
     /// For the type checker alone. The machine takes no step for it.
     Hint(Hint),
 }
@@ -117,11 +119,14 @@ pub enum Value {
     },
     /// A prefix operator has its operand twice.
     Primitive(Operator, [Var; 2]),
+    /// 0 if two references or two arrays are the same one, or both are null, and else 1.
+    Equal([Var; 2]),
     /// An input, with its bounds as a formula over ν.
     Input(Formula),
     Null,
     /// The components are distinct.
     Tuple(Vec<Binding>),
+    /// Every element is the integer 0. If that is not the elements' shape, each is written before it is read.
     MkArray(Var),
     Index {
         array: Var,
@@ -139,6 +144,17 @@ pub enum End {
     Return(Binding),
     Fail,
     Branch(Box<Branch>),
+    /// Jumps to the start of the innermost loop's body.
+    Again,
+}
+
+#[derive(Clone, Debug)]
+pub struct Loop {
+    /// It holds at each start of the body. Its ghosts are in scope in it alone.
+    pub invariant: Option<Frame>,
+    pub body: Block,
+    /// The empty span where `@invariant(…)` goes, and the scope that its names are read in.
+    pub site: Anchor,
 }
 
 #[derive(Clone, Debug)]
@@ -201,6 +217,8 @@ pub struct Anchor {
 pub enum Side {
     Before,
     After,
+    /// In the `else` that an `if` leaves out. The span is the first arm, which needs braces before an `else`.
+    Else,
 }
 
 /// `x`, `*PATH` or `PATH.0`.
@@ -266,12 +284,23 @@ impl Program {
     }
 }
 
+impl Action {
+    /// The block that it holds.
+    pub fn block(&self) -> Option<&Block> {
+        match self {
+            Action::Seq(block) | Action::Let(_, Value::Block(block)) => Some(block),
+            Action::Loop(repeated) => Some(&repeated.body),
+            _ => None,
+        }
+    }
+}
+
 impl Block {
     /// Visits this block and every block inside it, outer ones first.
     pub fn each_block<'a>(&'a self, visit: &mut impl FnMut(&'a Block)) {
         visit(self);
         for statement in &self.statements {
-            if let Action::Seq(block) | Action::Let(_, Value::Block(block)) = &statement.kind {
+            if let Some(block) = statement.kind.block() {
                 block.each_block(visit);
             }
         }

@@ -71,6 +71,11 @@ impl Operator {
         }
     }
 
+    /// Whether it is `=` or `!=`, which also compare pointers.
+    pub(super) fn equates(self) -> bool {
+        matches!(self, Operator::Equal | Operator::NotEqual)
+    }
+
     /// Whether the second operand must not be zero.
     pub fn divides(self) -> bool {
         matches!(self, Operator::Divide | Operator::Remainder)

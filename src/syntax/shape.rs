@@ -6,12 +6,13 @@ pub struct ShapeId(pub u32);
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Shape {
     Int,
-    Array,
+    Array(ShapeId),
     Ref(ShapeId),
     Tuple(Vec<ShapeId>),
 }
 
-/// The shapes of one program. Shapes that were unified have one id, and every cycle passes a `Ref`.
+/// The shapes of one program. Shapes that were unified have one id, as have all arrays of integers.
+/// Every cycle passes a `Ref` or an `Array`.
 #[derive(Clone, Debug)]
 pub struct Shapes {
     /// Each shape, and whether it lies on a cycle.

@@ -91,6 +91,10 @@ pub enum ExprKind {
     Field(Box<Expr>, usize),
     MkRef(Box<Expr>),
     MkArray(Box<Expr>),
+    /// `mkarray head of body`
+    Fill(Box<Repetition>),
+    /// `while head do body`
+    While(Box<Repetition>),
     Index(Box<[Expr; 2]>),
     Length(Box<Expr>),
     Assign(Box<[Expr; 2]>),
@@ -100,14 +104,29 @@ pub enum ExprKind {
     Alias(Box<[Expr; 2]>),
     Return(Box<Expr>),
     Fail,
-    /// The subject, and the two arms.
-    If(Test, Box<[Expr; 3]>),
+    If(Box<Conditional>),
     /// `{ … }`
     Block(Vec<Item>),
     /// `let`s outside a sequence, and then the one statement that they take.
     Scoped(Vec<Item>),
     /// `(e : τ)`
     Ascribed(Box<Expr>, Box<Type>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Conditional {
+    pub test: Test,
+    pub subject: Expr,
+    pub then: Expr,
+    pub otherwise: Option<Expr>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Repetition {
+    /// `@invariant(…)`
+    pub invariant: Option<Frame>,
+    pub head: Expr,
+    pub body: Expr,
 }
 
 #[derive(Clone, Debug)]

@@ -17,17 +17,18 @@ struct Node {
 
 pub(super) enum Fault {
     TooLarge,
-    /// A tuple contains itself, with no reference in between.
+    /// A tuple contains itself, with no reference or array in between.
     Infinite,
 }
 
 impl Unifier {
+    /// An array of integers.
     pub const ARRAY: ShapeId = ShapeId(1);
 
     pub fn new() -> Unifier {
         let mut unifier = Unifier { nodes: Vec::new() };
         unifier.known(Shape::Int);
-        unifier.known(Shape::Array);
+        unifier.known(Shape::Array(Shapes::INT));
         unifier
     }
 
@@ -62,7 +63,8 @@ impl Unifier {
             match (self.get(a), self.get(b)) {
                 _ if a == b => continue,
                 (None, _) | (_, None) => {}
-                (Some(Shape::Ref(a)), Some(Shape::Ref(b))) => pending.push((*a, *b)),
+                (Some(Shape::Ref(a)), Some(Shape::Ref(b)))
+                | (Some(Shape::Array(a)), Some(Shape::Array(b))) => pending.push((*a, *b)),
                 (Some(Shape::Tuple(a)), Some(Shape::Tuple(b))) if a.len() == b.len() => {
                     pending.extend(a.iter().copied().zip(b.iter().copied()));
                 }
@@ -84,11 +86,17 @@ impl Unifier {
         true
     }
 
+    /// Whether it is an array of integers, or of what nothing has described.
+    fn is_plain_array(&self, id: ShapeId) -> bool {
+        matches!(self.get(id), Some(Shape::Array(element)) if matches!(self.get(*element), None | Some(Shape::Int)))
+    }
+
     /// The shape as a noun phrase, for a message.
     pub fn describe(&self, id: ShapeId) -> String {
         let noun = match self.get(id) {
             None | Some(Shape::Int) => return "an integer".to_owned(),
-            Some(Shape::Array) => return "an array".to_owned(),
+            Some(Shape::Array(_)) if self.is_plain_array(id) => return "an array".to_owned(),
+            Some(Shape::Array(_)) => "an array",
             Some(Shape::Ref(contents)) if self.get(*contents).is_none() => return "a reference".to_owned(),
             Some(Shape::Ref(_)) => "a reference",
             Some(Shape::Tuple(_)) => "a tuple",
@@ -101,8 +109,9 @@ impl Unifier {
         match self.get(id) {
             None => "_".to_owned(),
             Some(Shape::Int) => "int".to_owned(),
-            Some(Shape::Array) => "int array".to_owned(),
+            _ if self.is_plain_array(id) => "int array".to_owned(),
             _ if depth == 0 => "…".to_owned(),
+            Some(Shape::Array(element)) => format!("{} array", self.spell(*element, depth - 1)),
             Some(Shape::Ref(contents)) => format!("{} ref", self.spell(*contents, depth - 1)),
             Some(Shape::Tuple(parts)) => {
                 let shown = parts.iter().take(WIDTH).map(|part| self.spell(*part, depth - 1)).join(", ");
@@ -144,6 +153,7 @@ impl<'a> Export<'a> {
 
     /// The new id, and the earliest open shape that this one reaches.
     fn visit(&mut self, id: ShapeId) -> Result<(ShapeId, usize), Fault> {
+        let id = if self.unifier.is_plain_array(id) { Unifier::ARRAY } else { id };
         let root = self.unifier.root(id).0 as usize;
         let Some(shape) = self.unifier.get(id) else { return Ok((Shapes::INT, usize::MAX)) };
         if let Some(id) = self.ids[root] {
@@ -166,7 +176,8 @@ impl<'a> Export<'a> {
         let shape = match shape {
             Shape::Ref(contents) => Shape::Ref(child(contents)?),
             Shape::Tuple(parts) => Shape::Tuple(parts.iter().map(child).collect::<Result<_, _>>()?),
-            flat => flat.clone(),
+            Shape::Array(element) => Shape::Array(child(element)?),
+            Shape::Int => Shape::Int,
         };
         self.nodes[at] = (shape, earliest <= at);
         if earliest >= at {
@@ -178,10 +189,12 @@ impl<'a> Export<'a> {
         Ok((ShapeId(at as u32), earliest))
     }
 
-    /// The size of shapes that all reach each other: the contents of each reference among them count once.
+    /// The size of shapes that all reach each other: the contents of each pointer among them count once.
+    /// An array of integers is one part.
     fn size(&self, members: &[usize]) -> Result<usize, Fault> {
         let contents = |at: &usize| match self.nodes[*at].0 {
-            Shape::Ref(contents) => Some((contents.0 as usize, 0)),
+            Shape::Array(Shapes::INT) => None,
+            Shape::Ref(contents) | Shape::Array(contents) => Some((contents.0 as usize, 0)),
             _ => None,
         };
         let mut pending = members.iter().filter_map(contents).collect_vec();

@@ -30,6 +30,7 @@ impl Dump<'_> {
         let end = match &block.end.kind {
             End::Value(value) => self.binding(value),
             End::Return(value) => format!("return {}", self.binding(value)),
+            End::Again => "again".to_owned(),
             End::Fail => "fail".to_owned(),
             End::Branch(branch) => {
                 let [then, otherwise] = branch.arms.each_ref().map(|arm| self.block(arm));
@@ -52,6 +53,10 @@ impl Dump<'_> {
             Action::Alias { .. } => "alias".to_owned(),
             Action::Assert(formula) => format!("assert({})", self.vars(&formula.vars())),
             Action::Seq(block) => format!("{{{}}}", self.block(block)),
+            Action::Loop(repeated) => {
+                let mark = if repeated.invariant.is_some() { "!" } else { "" };
+                format!("loop{mark} {{{}}}", self.block(&repeated.body))
+            }
             Action::Hint(Hint::Ascribe(frame)) => {
                 format!("=>({})", self.vars(frame.entries.iter().map(|it| &it.0)))
             }
@@ -68,6 +73,7 @@ impl Dump<'_> {
             Value::Deref(var) => format!("*{}", self.var(var)),
             Value::Call { label, arguments, .. } => format!("call:{}({})", label.0, self.vars(arguments)),
             Value::Primitive(operator, operands) => format!("{}({})", operator.symbol(), self.vars(operands)),
+            Value::Equal(operands) => format!("equal({})", self.vars(operands)),
             Value::Input(bounds) => format!("input({})", self.vars(&bounds.vars())),
             Value::Null => "null".to_owned(),
             Value::Tuple(parts) => format!("({})", parts.iter().map(|part| self.binding(part)).join(", ")),

@@ -161,14 +161,26 @@ impl Parts {
                 Call(Box::new(self::Call { callee, label: label.map(|n| (Label(n), SPAN)), arguments }))
             },
         );
-        let arms = [inner.clone(), statement(&inner), statement(&inner)];
+        let test = select(vec![Test::Zero, Test::Null]);
+        let conditional = (test, inner.clone(), statement(&inner), option::weighted(0.7, statement(&inner)))
+            .prop_map(|(test, subject, then, otherwise)| {
+                // Its first arm is in braces, lest an `if` in it take the `else`.
+                let is_closed = otherwise.is_none() || !format!("{then:?}").contains("otherwise: None");
+                let then = if is_closed { then } else { expr(Block(vec![item(ItemKind::Do(then, vec![]))])) };
+                If(Box::new(Conditional { test, subject, then, otherwise }))
+            });
+        let repetition = |body: BoxedStrategy<Expr>| {
+            (option::weighted(0.3, self.frame.clone()), inner.clone(), body)
+                .prop_map(|(invariant, head, body)| Box::new(Repetition { invariant, head, body }))
+        };
         prop_oneof![
             8 => (select(unary), boxed.clone()).prop_map(|(make, e)| make(e)),
             3 => (select(binary), pair).prop_map(|(make, sides)| make(sides)),
             4 => chain(inner.clone()),
             1 => call,
             1 => vec(inner.clone(), 1..3).prop_map(Tuple),
-            2 => (select(vec![Test::Zero, Test::Null]), arms).prop_map(|(test, arms)| If(test, Box::new(arms))),
+            2 => conditional,
+            2 => prop_oneof![repetition(statement(&inner)).prop_map(While), repetition(inner.clone()).prop_map(Fill)],
             1 => self.items(&inner).prop_map(Block),
             1 => (self.binding(&inner), statement(&inner)).prop_map(|(first, e)| Scoped(vec![first, item(ItemKind::Do(e, vec![]))])),
             2 => (boxed, self.type_.clone()).prop_map(|(e, type_)| Ascribed(e, Box::new(type_))),

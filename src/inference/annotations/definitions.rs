@@ -48,7 +48,7 @@ impl Builder<'_> {
         let kind = match shapes.get(shape) {
             Shape::Int => TypeKind::Int,
             Shape::Tuple(parts) => TypeKind::Tuple(parts.iter().map(|part| self.unowned(*part)).collect()),
-            Shape::Array => TypeKind::Array(Box::new(self.ty(TypeKind::Int)), zero()),
+            Shape::Array(_) => TypeKind::Array(Box::new(self.ty(TypeKind::Int)), zero()),
             Shape::Ref(_) if shapes.is_recursive(shape) => {
                 let shares = pointers_within(shapes, [shape]).iter().map(|_| zero()).collect();
                 TypeKind::Named {
@@ -197,10 +197,10 @@ impl Builder<'_> {
                 return self.ty(TypeKind::Tuple(components));
             }
             (Shape::Int, _) => TypeKind::Int,
-            (Shape::Array, _) if group.is_refined => {
+            (Shape::Array(_), _) if group.is_refined => {
                 TypeKind::Array(self.element(scope), share(group, shape))
             }
-            (Shape::Array, _) => TypeKind::Array(Box::new(self.ty(TypeKind::Int)), share(group, shape)),
+            (Shape::Array(_), _) => TypeKind::Array(Box::new(self.ty(TypeKind::Int)), share(group, shape)),
             (_, Some((_, definition))) => TypeKind::Named {
                 definition: *definition,
                 shares: pointers_within(shapes, [shape])

@@ -29,6 +29,8 @@ struct Wrapping {
     ascription: Option<String>,
     frame: Option<String>,
     after: Vec<String>,
+    /// Hints for the `else` that is left out after this first arm.
+    otherwise: Vec<String>,
 }
 
 struct Splicer<'a> {
@@ -70,7 +72,7 @@ pub fn emit(source: &Source, program: &Program, annotations: &Annotations) -> Em
             match &block.end.kind {
                 End::Value(x) | End::Return(x) => splicer.edits(&block.end, None, |_| Some(x)),
                 End::Branch(branch) => splicer.edits(&block.end, Some(&branch.site), |_| None),
-                End::Fail => {}
+                End::Fail | End::Again => {}
             }
         });
     }
@@ -146,10 +148,10 @@ impl<'a> Splicer<'a> {
                     let frame = frame.iter().map(|frame| format!(" => {}", printer.frame(frame))).join("");
                     let hint = format!("@same({} = {}){frame}", printer.path(left), printer.path(right));
                     let wrapping = self.wrapping(&point.anchor);
-                    if point.anchor.side == Side::Before {
-                        &mut wrapping.before
-                    } else {
-                        &mut wrapping.after
+                    match point.anchor.side {
+                        Side::Before => &mut wrapping.before,
+                        Side::After => &mut wrapping.after,
+                        Side::Else => &mut wrapping.otherwise,
                     }
                     .push(hint);
                 }
@@ -196,9 +198,12 @@ impl Wrapping {
         if self.needs_braces || is_outside {
             (open, close) = (format!("{{ {open}"), close + " }");
         }
-        match &self.ascription {
-            Some(ty) if is_outside => (format!("({open}"), format!("{close} : {ty})")),
-            _ => (open, close),
+        if let (Some(ty), true) = (&self.ascription, is_outside) {
+            (open, close) = (format!("({open}"), format!("{close} : {ty})"));
         }
+        if !self.otherwise.is_empty() {
+            close += &format!(" else {{ {}; () }}", self.otherwise.join("; "));
+        }
+        (open, close)
     }
 }

@@ -25,7 +25,7 @@ impl Names for Printer<'_> {
     fn sort(&self, var: Var) -> Sort {
         match self.program.shapes.get(self.annotations.vars[var.index()].shape) {
             Shape::Ref(_) => Sort::Ref,
-            Shape::Array => Sort::Array,
+            Shape::Array(_) => Sort::Array,
             _ => Sort::Int,
         }
     }

@@ -178,8 +178,8 @@ impl Builder<'_> {
                 let own = self.plan.value(node.own());
                 match (&node.held, self.program.shapes.get(node.shape)) {
                     _ if own.is_zero() => self.unowned(node.shape).kind,
-                    (_, Shape::Array) if is_join => TypeKind::Hole(Some(own)),
-                    (_, Shape::Array) => TypeKind::Array(self.element(context), Share::Exact(own)),
+                    (_, Shape::Array(_)) if is_join => TypeKind::Hole(Some(own)),
+                    (_, Shape::Array(_)) => TypeKind::Array(self.element(context), Share::Exact(own)),
                     (Held::Open(_, contents), _) => TypeKind::Ref(
                         Box::new(self.typed(contents, &path.then(Projection::Deref), names, context)),
                         Share::Exact(own),
@@ -214,7 +214,7 @@ impl Builder<'_> {
         self.role = Role::Join;
         let mut names = Names::new();
         self.name_leaves(tree, x.into(), &[], &mut names, None);
-        let is_integer = |var: &Var| matches!(self.program.shape_of(*var), Shape::Int | Shape::Array);
+        let is_integer = |var: &Var| matches!(self.program.shape_of(*var), Shape::Int | Shape::Array(_));
         let visible = scope.vars().filter(is_integer).take(WIDEST_CONTEXT).map(|var| Scalar {
             var,
             is_flag: false,

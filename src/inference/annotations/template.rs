@@ -117,7 +117,10 @@ impl Builder<'_> {
             is_flag: scalar.is_flag,
             is_index: scalar.var == Var::INDEX,
             is_length: scalar.var.0 >= Var::RESERVED
-                && *self.program.shapes.get(self.annotations.vars[scalar.var.index()].shape) == Shape::Array,
+                && matches!(
+                    self.program.shapes.get(self.annotations.vars[scalar.var.index()].shape),
+                    Shape::Array(_)
+                ),
             beneath: scalars.iter().positions(|flag| scalar.beneath.contains(&flag.var)).collect(),
         };
         let parameters = scalars.iter().map(parameter).collect();

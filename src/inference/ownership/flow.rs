@@ -142,7 +142,7 @@ impl Flow<'_, '_> {
         let last = block.statements.last().or(earlier);
         self.ledger.span = *span;
         match (kind, goal) {
-            (End::Fail, _) => return None,
+            (End::Fail | End::Again, _) => return None,
             (End::Branch(branch), _) => {
                 self.recover(&mut state, &block.end, last, &Needs::default());
                 if block.after.is_empty() {

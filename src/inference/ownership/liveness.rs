@@ -58,7 +58,7 @@ impl Liveness {
         self.after.insert(block.end.point, live.clone());
         match &block.end.kind {
             End::Value(x) | End::Return(x) => _ = live.insert(x.var),
-            End::Fail => {}
+            End::Fail | End::Again => {}
             End::Branch(branch) => {
                 let [first, second] =
                     branch.arms.each_ref().map(|arm| self.block(context, arm, live.clone()));

@@ -46,7 +46,7 @@ impl Tree {
             Shape::Tuple(parts) => {
                 return Tree::Tuple(parts.iter().map(|part| Tree::of_shape(shapes, *part, amount)).collect());
             }
-            Shape::Array => Held::Open(amount(shape), Tree::Int),
+            Shape::Array(_) => Held::Open(amount(shape), Tree::Int),
             Shape::Ref(_) if shapes.is_recursive(shape) => {
                 Held::Folded(pointers_within(shapes, [shape]).into_iter().map(amount).collect())
             }

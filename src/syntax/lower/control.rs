@@ -3,7 +3,7 @@
 use super::Lowerer;
 use super::place::{Got, Place, Want};
 use crate::syntax::core::{Action, Block, Branch, End, Side, Test, Value};
-use crate::syntax::surface::Expr;
+use crate::syntax::surface::{Conditional, Expr};
 use crate::syntax::{Result, Shapes, Span};
 
 impl Lowerer<'_> {
@@ -57,19 +57,23 @@ impl Lowerer<'_> {
         Ok(self.produce(e.span, Value::Block(block), want))
     }
 
-    pub(super) fn branch<'a>(
-        &mut self,
-        span: Span,
-        test: Test,
-        parts: &[Expr; 3],
-        want: Want<'a>,
-    ) -> Result<Got<'a>> {
-        let [condition, then, otherwise] = parts;
+    pub(super) fn branch<'a>(&mut self, span: Span, parts: &Conditional, want: Want<'a>) -> Result<Got<'a>> {
+        let &Conditional { test, subject: ref condition, ref then, ref otherwise } = parts;
         let site = self.site_after(span);
         let shape = if test == Test::Null { self.reference().0 } else { Shapes::INT };
         let subject = self.read(condition, shape)?;
         let mut end = self.locate(span.to(condition.span), End::Fail);
-        let arms = [self.arm(then, want.clone())?, self.arm(otherwise, want)?];
+        let first = self.arm(then, want.clone())?;
+        let second = match otherwise {
+            Some(otherwise) => self.arm(otherwise, want)?,
+            None => {
+                self.expect(span, Shapes::INT, want.shape)
+                    .map_err(|error| error.note("an `if` without `else` gives 0 when its test fails"))?;
+                self.anchor = self.anchor_at(Side::Else, then.span, false);
+                self.block(want, |this, want| this.unit(span, want))?
+            }
+        };
+        let arms = [first, second];
         self.anchor = self.anchor_at(Side::After, span, false);
         end.kind = End::Branch(Box::new(Branch { test, subject, arms, site }));
         Ok(Got::End(Box::new(end), self.out.len()))

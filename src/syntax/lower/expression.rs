@@ -29,9 +29,7 @@ impl Lowerer<'_> {
                 want.types.insert(0, self.ascription(type_, want.shape)?.0);
                 return self.expression(inner, want);
             }
-            (ExprKind::If(test, parts), Place::Tail { .. }) => {
-                return self.branch(e.span, *test, parts, want);
-            }
+            (ExprKind::If(parts), Place::Tail { .. }) => return self.branch(e.span, parts, want),
             (ExprKind::Return(value), Place::Tail { .. }) => return self.return_(e.span, value),
             (ExprKind::Fail, Place::Tail { .. }) => return Ok(self.fail(e.span)),
             (ExprKind::Var(_), Place::Discarded) => self.enclose(e, want)?,
@@ -48,6 +46,7 @@ impl Lowerer<'_> {
         let (value, shape) = match &e.kind {
             ExprKind::Var(mention) => return self.variable(e.span, self.resolve_in_code(mention)?, want),
             ExprKind::Chain(first, links) => return self.chain(e.span, first, links, want),
+            ExprKind::Fill(parts) => return self.fill(e.span, parts, want),
             ExprKind::Field(tuple, index) => {
                 let component = self.project(e.span, tuple, *index)?;
                 return self.variable(e.span, component, want);
@@ -77,14 +76,17 @@ impl Lowerer<'_> {
                 (Value::Deref(self.read(operand, reference)?), contents)
             }
             ExprKind::MkArray(length) => (Value::MkArray(self.read(length, INT)?), Unifier::ARRAY),
-            ExprKind::Length(array) => (Value::Length(self.read(array, Unifier::ARRAY)?), INT),
-            ExprKind::Index(parts) => (
-                Value::Index {
-                    array: self.read(&parts[0], Unifier::ARRAY)?,
-                    index: self.read(&parts[1], INT)?,
-                },
-                INT,
-            ),
+            ExprKind::Length(array) => {
+                let (shape, _) = self.array();
+                (Value::Length(self.read(array, shape)?), INT)
+            }
+            ExprKind::Index(parts) => {
+                let (shape, element) = self.array();
+                (
+                    Value::Index { array: self.read(&parts[0], shape)?, index: self.read(&parts[1], INT)? },
+                    element,
+                )
+            }
             _ => {
                 if let Some(action) = self.effect(e)? {
                     self.emit(e.span, action);
@@ -106,11 +108,8 @@ impl Lowerer<'_> {
     fn effect(&mut self, e: &Expr) -> Result<Option<Action>> {
         Ok(Some(match &e.kind {
             ExprKind::Assign(parts) => self.assign(&parts[0], &parts[1])?,
-            ExprKind::Update(parts) => Action::Update {
-                array: self.read(&parts[0], Unifier::ARRAY)?,
-                index: self.read(&parts[1], INT)?,
-                source: self.read(&parts[2], INT)?,
-            },
+            ExprKind::Update(parts) => self.update(parts)?,
+            ExprKind::While(parts) => self.while_(e.span, parts)?,
             ExprKind::Assert(condition) => Action::Assert(self.formula(condition, Mode::Assertion)?),
             ExprKind::Alias(operands) => {
                 let [left, right] = self.paths(operands, false)?;
@@ -140,6 +139,15 @@ impl Lowerer<'_> {
         Ok(Action::Assign { target: var, source })
     }
 
+    fn update(&mut self, [array, index, source]: &[Expr; 3]) -> Result<Action> {
+        let (shape, element) = self.array();
+        let (array, index) = (self.read(array, shape)?, self.read(index, INT)?);
+        let taken = FxHashSet::from_iter([array]);
+        let source =
+            self.operand(source, Want::new(Place::Operand { given: false, taken: Some(&taken) }, element))?;
+        Ok(Action::Update { array, index, source: source.var })
+    }
+
     pub(super) fn chain<'a>(
         &mut self,
         span: Span,
@@ -147,8 +155,7 @@ impl Lowerer<'_> {
         links: &[(Operator, Expr)],
         want: Want<'a>,
     ) -> Result<Got<'a>> {
-        let ((operator, last), inner) = links.split_last().expect("a chain has an operator");
-        if want.place.is_unused() && *operator == Operator::Equal {
+        if want.place.is_unused() && matches!(links.last(), Some((Operator::Equal, _))) {
             let fix = match first.kind {
                 ExprKind::Index(_) => Some("write to an array with `a[i] <- e`"),
                 ExprKind::Var(_) | ExprKind::Deref(_) => {
@@ -160,14 +167,16 @@ impl Lowerer<'_> {
                 return Err(Diagnostic::new(span, "`=` compares, and here its result is unused").help(fix));
             }
         }
-        let mut left = self.read(first, INT)?;
-        for (operator, right) in inner {
-            let (value, span) =
-                (Value::Primitive(*operator, [left, self.read(right, INT)?]), first.span.to(right.span));
-            left = self.bind_value(span, value, Want::new(Place::READ, INT)).var;
-            self.anchor = self.anchor_at(Side::After, span, false);
+        let mut value = match &links[0] {
+            (operator, right) if operator.equates() => self.equality(first, *operator, right)?,
+            (operator, right) => {
+                Value::Primitive(*operator, [self.read(first, INT)?, self.read(right, INT)?])
+            }
+        };
+        for ((_, previous), (operator, right)) in links.iter().tuple_windows() {
+            let left = self.hoist(first.span.to(previous.span), value);
+            value = Value::Primitive(*operator, [left, self.read(right, INT)?]);
         }
-        let value = Value::Primitive(*operator, [left, self.read(last, INT)?]);
         self.expect(span, INT, want.shape)?;
         Ok(self.produce(span, value, want))
     }

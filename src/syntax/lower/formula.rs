@@ -1,9 +1,11 @@
 //! Formulas: in annotations, in `assert`, and as the bounds of an input.
 
 use super::Lowerer;
+use super::equality::Compared;
 use super::place::{Place, Want};
 use super::shapes::Need;
 use crate::logic::{Formula, Term, Var};
+use crate::syntax::core::Value;
 use crate::syntax::operator::Level;
 use crate::syntax::parse::label;
 use crate::syntax::surface::{Expr, ExprKind, Mention};
@@ -142,8 +144,21 @@ impl Lowerer<'_> {
         if self.formula_depth > limits::NESTING {
             return Err(limits::too_deep(span));
         }
-        let mut term = self.term(first, mode)?;
-        for (operator, operand) in links {
+        let (mut term, rest) = match links {
+            [(operator, right), rest @ ..]
+                if operator.equates() && mode != Mode::Annotation && is_opaque(first) && is_opaque(right) =>
+            {
+                let [a, b]: [Term; 2] = match self.compared(first, right)? {
+                    Compared::Integers(operands) => operands.map(Term::from),
+                    Compared::Pointers(operands) => {
+                        [self.hoist(first.span.to(right.span), Value::Equal(operands)).into(), 0.into()]
+                    }
+                };
+                (operator.term(&a, &b), rest)
+            }
+            _ => (self.term(first, mode)?, links),
+        };
+        for (operator, operand) in rest {
             let right = self.term(operand, mode)?;
             if mode == Mode::Bounds && operator.divides() && right.as_constant().is_none_or(|n| n.is_zero()) {
                 return Err(Diagnostic::new(
@@ -156,6 +171,12 @@ impl Lowerer<'_> {
         self.formula_depth -= links.len();
         Ok(term)
     }
+}
+
+/// Whether a formula of the program holds `e` as a variable, which may then be of any shape.
+fn is_opaque(e: &Expr) -> bool {
+    use ExprKind::*;
+    !matches!(e.kind, Int(_) | Bool(_) | Chosen | Prefix(..) | Implies(_) | Chain(..))
 }
 
 /// Whether `~` is among the operands, at any depth of operators.

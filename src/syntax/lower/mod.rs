@@ -1,9 +1,11 @@
 //! From the surface tree to the core calculus. One pass resolves names, constrains shapes and emits statements.
 
 mod control;
+mod equality;
 mod expression;
 mod formula;
 mod frames;
+mod loops;
 mod names;
 mod place;
 mod sequence;
@@ -16,6 +18,7 @@ use super::surface::{self, Name, Tree};
 use super::unify::Unifier;
 use super::{Diagnostic, Result, Scope, Shape, ShapeId, Shapes, Span};
 use crate::logic::{Label, Var};
+use equality::Comparisons;
 use names::{Names, distinct};
 use place::{Place, Want};
 use rustc_hash::FxHashMap;
@@ -31,6 +34,7 @@ struct Lowerer<'t> {
 
     unifier: Unifier,
     deferred: shapes::Deferred,
+    comparisons: Comparisons,
     names: Names,
     /// Until the end, the shapes are the unifier's.
     vars: Vec<VarInfo>,
@@ -51,14 +55,23 @@ struct Lowerer<'t> {
 pub fn lower(tree: &Tree) -> Result<Program> {
     distinct(tree.functions.iter().map(|function| &function.name), "function", "defined")?;
     distinct(tree.definitions.iter().map(|definition| &definition.name), "type", "defined")?;
-    let mut lowerer = Lowerer::new(tree);
+    let (program, comparisons) = lower_with(tree, Comparisons::default())?;
+    match comparisons.corrected(&program) {
+        Some(comparisons) => Ok(lower_with(tree, comparisons)?.0),
+        None => Ok(program),
+    }
+}
+
+fn lower_with(tree: &Tree, comparisons: Comparisons) -> Result<(Program, Comparisons)> {
+    let mut lowerer = Lowerer { comparisons, ..Lowerer::new(tree) };
     let definitions = tree.definitions.iter().map(|it| lowerer.definition(it)).collect::<Result<_>>()?;
     let mut functions = Vec::new();
     for (index, function) in tree.functions.iter().enumerate() {
         functions.push(lowerer.function(index, function)?);
     }
     functions.push(lowerer.main()?);
-    lowerer.finish(functions, definitions)
+    let comparisons = std::mem::take(&mut lowerer.comparisons);
+    Ok((lowerer.finish(functions, definitions)?, comparisons))
 }
 
 impl<'t> Lowerer<'t> {
@@ -86,6 +99,7 @@ impl<'t> Lowerer<'t> {
             next_label: 1,
             unifier,
             deferred: shapes::Deferred::default(),
+            comparisons: Comparisons::default(),
             names: Names::default(),
             vars: vec![placeholder; Var::RESERVED as usize],
             points: 0,

@@ -4,7 +4,7 @@ use super::{Lowerer, count};
 use crate::logic::Var;
 use crate::syntax::annotation::Definition;
 use crate::syntax::core::{Action, Block, End, Function, Program, Value};
-use crate::syntax::unify::{Export, Fault, Unifier};
+use crate::syntax::unify::{Export, Fault};
 use crate::syntax::{Diagnostic, Result, Shape, ShapeId, Shapes, Span, limits};
 use rustc_hash::FxHashMap;
 
@@ -32,6 +32,7 @@ pub(super) enum Need {
     Reference,
     Pointer,
     NoTuple,
+    Comparable,
 }
 
 impl Lowerer<'_> {
@@ -39,6 +40,12 @@ impl Lowerer<'_> {
     pub(super) fn reference(&mut self) -> (ShapeId, ShapeId) {
         let contents = self.unifier.unknown();
         (self.unifier.known(Shape::Ref(contents)), contents)
+    }
+
+    /// An array of something yet unknown, and that something.
+    pub(super) fn array(&mut self) -> (ShapeId, ShapeId) {
+        let element = self.unifier.unknown();
+        (self.unifier.known(Shape::Array(element)), element)
     }
 
     pub(super) fn expect(&mut self, span: Span, found: ShapeId, expected: ShapeId) -> Result<()> {
@@ -113,9 +120,13 @@ impl Lowerer<'_> {
                 return Err(Diagnostic::new(span, "a tuple cannot be named or refined as a whole")
                     .help("label its components: `(a: int, b: int | a < b)`"));
             }
-            (Need::NoTuple, _) | (Need::Pointer, Some(Shape::Array)) => return Ok(()),
+            (Need::Comparable, Some(Shape::Tuple(_))) => {
+                return Err(Diagnostic::new(span, "tuples cannot be compared")
+                    .help("compare their components: `a.0 = b.0 && a.1 = b.1`"));
+            }
+            (Need::NoTuple | Need::Comparable, _) | (Need::Pointer, Some(Shape::Array(_))) => return Ok(()),
             (Need::Integer, _) => Shapes::INT,
-            (Need::Array, _) => Unifier::ARRAY,
+            (Need::Array, _) => self.array().0,
             (Need::Reference | Need::Pointer, _) => self.reference().0,
         };
         if self.unifier.unify(shape, wanted) {
@@ -171,6 +182,7 @@ impl Lowerer<'_> {
         for statement in &mut block.statements {
             match &mut statement.kind {
                 Action::Seq(inner) | Action::Let(_, Value::Block(inner)) => self.widen_projections(inner)?,
+                Action::Loop(repeated) => self.widen_projections(&mut repeated.body)?,
                 Action::Unpack(vars, source) => {
                     let (held, tuple) = (vars[0], self.unifier.get(self.shape_of(source.var)));
                     let (Some(&index), Some(Shape::Tuple(parts))) =

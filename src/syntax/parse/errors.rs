@@ -13,7 +13,7 @@ pub fn wanted(pair: &Pair<'_>, text: &str) -> Option<Diagnostic> {
         Rule::want_close => "`)`",
         Rule::want_colon => "`:` and a type",
         Rule::want_comma => "`,` or `)`",
-        Rule::want_else => "`else`",
+        Rule::want_do => "`do`",
         Rule::want_equals => "`=`",
         Rule::want_expression | Rule::too_deep => "an expression",
         Rule::want_in => "`in`",
@@ -101,10 +101,12 @@ impl Place<'_> {
         let mut words = line.split(|c| !is_letter(c)).filter(|word| !word.is_empty());
         let adjacent = !self.starts_line() && self.found.starts_with(is_letter);
         let previous = self.before.rsplit(|c| !is_letter(c)).next().filter(|_| adjacent).unwrap_or_default();
-        let loops = words.any(|word| matches!(word, "while" | "for" | "do"));
+        let loops = rule == Rule::want_separator
+            && words.clone().any(|word| matches!(word, "while" | "for" | "do"))
+            && !(words.clone().any(|word| word == "while") && words.any(|word| word == "do"));
         let after = |ends: &[&str]| ends.iter().any(|end| self.before.ends_with(end));
         Some(match (previous, self.found) {
-            _ if loops => "there are no loops: write a function that calls itself",
+            _ if loops => "a loop is written `while c do { … }`",
             ("fn" | "fun" | "def" | "func" | "function" | "void" | "rec", _) => {
                 "a function is defined with no keyword: `f(x, y) { … }`"
             }
@@ -138,11 +140,10 @@ impl Place<'_> {
             (Rule::want_in, _) => "add `in` after the value: `let x = e in …`",
             (Rule::main, _) => "a program is its functions, and then the statements to run",
             (Rule::want_then, _) => "write `if c then … else …`",
-            (Rule::want_else, ";") if self.text[self.at + 1..].trim_start().starts_with("else") => {
-                "remove the `;` before `else`"
-            }
-            (Rule::want_else, _) => {
-                "every `if` has two branches: add `else ()`, and put a branch of several statements in `{ … }`"
+            (Rule::want_do, _) => "a loop is written `while c do { … }`",
+            (Rule::want_expression, "else") if self.before.ends_with(';') => "remove the `;` before `else`",
+            (Rule::want_separator, "else") => {
+                "this `else` has no `if`: put a branch of several statements in `{ … }`"
             }
             (Rule::want_share, _) => "write a number from 0 to 1, as in `int ref 1` or `int ref 1/2`",
             (Rule::want_open, _) => "the parentheses are required, as in `assert(x > 0)` and `=> (x: int)`",
@@ -167,6 +168,9 @@ impl Place<'_> {
             (Rule::want_expression, "" | "}") if self.before.ends_with("in") => {
                 "a statement must follow `in`; `()` does nothing"
             }
+            (_, "@") if self.text[self.at..].starts_with("@invariant") => {
+                "an invariant follows `while` or `of`: `while @invariant(i: int ref 1) c do …`"
+            }
             (Rule::want_expression, "@") => "`@same(…)` is a statement of a sequence: put it in `{ … }`",
             (Rule::want_name | Rule::want_pattern, found) if is_keyword(found) => {
                 "this word is reserved: choose another name"
@@ -176,8 +180,8 @@ impl Place<'_> {
     }
 }
 
-fn is_letter(c: char) -> bool {
-    c.is_alphanumeric() || c == '_' || c == '$'
+pub fn is_letter(c: char) -> bool {
+    c.is_alphanumeric() || c == '_' || c == '$' || !c.is_ascii() && pest::unicode::XID_CONTINUE(c)
 }
 
 fn is_keyword(word: &str) -> bool {

@@ -4,7 +4,7 @@ use super::operators::Infix;
 use super::{Builder, Pair, Parts, Rule, span};
 use crate::logic::{Integer, Label};
 use crate::syntax::core::Test;
-use crate::syntax::surface::{Call, Expr, ExprKind, Mention};
+use crate::syntax::surface::{Call, Conditional, Expr, ExprKind, Mention, Repetition};
 use crate::syntax::{Diagnostic, Operator, Result, Span, limits};
 
 impl<'a> Builder<'a> {
@@ -33,20 +33,24 @@ impl<'a> Builder<'a> {
                 let mut parts = Parts::of(pair);
                 let test = if parts.one().as_str() == "ifnull" { Test::Null } else { Test::Zero };
                 let subject = self.expression(parts.one())?;
-                ExprKind::If(
-                    test,
-                    Box::new([subject, self.statement(parts.one())?, self.statement(parts.one())?]),
-                )
+                let then = self.statement(parts.one())?;
+                let otherwise = parts.next().map(|arm| self.statement(arm)).transpose()?;
+                ExprKind::If(Box::new(Conditional { test, subject, then, otherwise }))
             }
+            Rule::while_ => {
+                let mut parts = Parts::of(pair);
+                let invariant = self.annotation(parts.optional(Rule::frame), Self::frame)?;
+                let (head, body) = (self.expression(parts.one())?, self.statement(parts.one())?);
+                ExprKind::While(Box::new(Repetition { invariant, head, body }))
+            }
+            Rule::allocation if pair.as_str().starts_with("mkarray") => self.array(pair)?,
             rule => {
-                let array = pair.as_str().starts_with("mkarray");
                 let inner = Parts::of(pair).last().expect("each of these forms ends in an expression");
                 let inner = Box::new(self.expression(inner)?);
                 match rule {
                     Rule::bounded => ExprKind::Input(Some(inner)),
                     Rule::assertion => ExprKind::Assert(inner),
                     Rule::return_ => ExprKind::Return(inner),
-                    _ if array => ExprKind::MkArray(inner),
                     _ => ExprKind::MkRef(inner),
                 }
             }
@@ -78,6 +82,19 @@ impl<'a> Builder<'a> {
             self.labels.extend(arguments.iter().flat_map(self::label));
         }
         Ok(ExprKind::Call(Box::new(Call { callee, label, arguments })))
+    }
+
+    /// `mkarray n`, or `mkarray n of e`.
+    fn array(&mut self, pair: Pair<'a>) -> Result<ExprKind> {
+        let mut parts = Parts::of(pair);
+        let head = self.expression(parts.one())?;
+        let invariant = self.annotation(parts.optional(Rule::frame), Self::frame)?;
+        Ok(match parts.next() {
+            Some(body) => {
+                ExprKind::Fill(Box::new(Repetition { invariant, head, body: self.expression(body)? }))
+            }
+            None => ExprKind::MkArray(Box::new(head)),
+        })
     }
 
     /// `(+)(a, b)`

@@ -83,14 +83,13 @@ impl<'a> Builder<'a> {
     }
 
     fn links(&mut self, level: Level, operands: &mut Operands<'a>) -> Result<Vec<(Operator, Expr)>> {
-        let orders = |operator| !matches!(operator, Operator::Equal | Operator::NotEqual);
         let mut links: Vec<(Operator, Expr)> = Vec::new();
         while let Some((Infix::Primitive(operator), at)) = operands.next
             && operator.level() == level
         {
             if level == Level::Comparison
-                && orders(operator)
-                && links.last().is_some_and(|link| orders(link.0))
+                && !operator.equates()
+                && links.last().is_some_and(|link| !link.0.equates())
             {
                 return Err(Diagnostic::new(at, "comparisons do not chain").help("write `a < b && b < c`"));
             }

@@ -4,12 +4,14 @@ use super::Printer;
 use crate::syntax::Operator;
 use crate::syntax::core::Test;
 use crate::syntax::operator::Level;
-use crate::syntax::surface::{Expr, ExprKind, TypeKind};
+use crate::syntax::surface::{Expr, ExprKind, Frame, ItemKind, TypeKind};
 
 fn level(e: &Expr) -> Level {
     use ExprKind::*;
     match &e.kind {
-        Assign(_) | MkRef(_) | MkArray(_) | Return(_) | If(..) | Scoped(_) => Level::Statement,
+        Assign(_) | MkRef(_) | MkArray(_) | Fill(_) | While(_) | Return(_) | If(_) | Scoped(_) => {
+            Level::Statement
+        }
         Implies(_) => Level::Implication,
         Chain(_, links) => links[0].0.level(),
         Prefix(..) => Level::Prefix,
@@ -20,7 +22,27 @@ fn level(e: &Expr) -> Level {
     }
 }
 
+/// Whether `e` ends in an `if` that would take an `else` after it.
+fn takes_else(e: &Expr) -> bool {
+    use ExprKind::*;
+    match &e.kind {
+        If(parts) => parts.otherwise.as_ref().is_none_or(takes_else),
+        MkRef(last) | MkArray(last) | Return(last) => takes_else(last),
+        Fill(parts) | While(parts) => takes_else(&parts.body),
+        Assign(parts) => takes_else(&parts[1]),
+        Update(parts) => takes_else(&parts[2]),
+        Scoped(items) => {
+            items.last().is_some_and(|item| matches!(&item.kind, ItemKind::Do(e, _) if takes_else(e)))
+        }
+        _ => false,
+    }
+}
+
 impl Printer {
+    fn invariant(&mut self, invariant: Option<&Frame>) -> &mut Printer {
+        invariant.into_iter().fold(self, |this, frame| this.put("@invariant").frame(frame).put(" "))
+    }
+
     pub(super) fn value(&mut self, e: &Expr) -> &mut Printer {
         match e.kind {
             ExprKind::Update(_) => self.put("{ ").statement(e).put(" }"),
@@ -86,6 +108,14 @@ impl Printer {
             ExprKind::Field(tuple, index) => self.at(Level::Atom, tuple).put(&format!(".{index}")),
             ExprKind::MkRef(contents) => self.put("mkref ").value(contents),
             ExprKind::MkArray(length) => self.put("mkarray ").value(length),
+            ExprKind::Fill(parts) => {
+                self.put("mkarray ").at(Level::Implication, &parts.head).put(" of ");
+                self.invariant(parts.invariant.as_ref()).value(&parts.body)
+            }
+            ExprKind::While(parts) => {
+                self.put("while ").invariant(parts.invariant.as_ref()).at(Level::Implication, &parts.head);
+                self.put(" do ").statement(&parts.body)
+            }
             ExprKind::Index(parts) => self.element(&parts[0], &parts[1]),
             ExprKind::Length(array) => self.at(Level::Element, array).put(".length"),
             ExprKind::Assign(sides) => self.at(Level::Implication, &sides[0]).put(" := ").value(&sides[1]),
@@ -93,9 +123,17 @@ impl Printer {
             ExprKind::Assert(condition) => self.put("assert(").value(condition).put(")"),
             ExprKind::Alias(paths) => self.put("alias").paths(paths),
             ExprKind::Return(value) => self.put("return ").value(value),
-            ExprKind::If(test, parts) => {
-                self.put(if *test == Test::Null { "ifnull " } else { "if " }).value(&parts[0]);
-                self.put(" then ").statement(&parts[1]).put(" else ").statement(&parts[2])
+            ExprKind::If(parts) => {
+                self.put(if parts.test == Test::Null { "ifnull " } else { "if " })
+                    .value(&parts.subject)
+                    .put(" then ");
+                match &parts.otherwise {
+                    None => self.statement(&parts.then),
+                    Some(otherwise) if takes_else(&parts.then) => {
+                        self.put("{ ").statement(&parts.then).put(" } else ").statement(otherwise)
+                    }
+                    Some(otherwise) => self.statement(&parts.then).put(" else ").statement(otherwise),
+                }
             }
             ExprKind::Block(items) => self.block(items),
             ExprKind::Scoped(items) => self.items(items, false),
