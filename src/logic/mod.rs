@@ -9,6 +9,8 @@ mod linear;
 mod model;
 mod names;
 mod prover;
+mod quantifiers;
+mod sexp;
 mod show;
 mod smtlib;
 mod solver;

@@ -1,14 +1,14 @@
-//! Reads a Horn solver's model: quantifier-free `define-fun`s in SMT-LIB. The text may be anything at all.
+//! Reads a Horn solver's model: `define-fun`s in SMT-LIB. The text may be anything at all.
+//!
+//! Refinements have no calls and no quantifiers, so the first are expanded and the second eliminated.
 
-use super::{Formula, Term, Var};
+use super::sexp::{DEEPEST, Sexp, parse};
+use super::{Formula, Integer, Stop, Term, Var, quantifiers, smtlib};
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
-const DEEPEST: usize = 2000;
-
-enum Sexp<'a> {
-    Word(&'a str),
-    List(Vec<Sexp<'a>>),
-}
+/// No larger expression could be checked in time.
+const LARGEST: u32 = 100_000;
 
 #[derive(Clone)]
 enum Value {
@@ -18,58 +18,42 @@ enum Value {
 
 type Bindings<'a> = im::OrdMap<&'a str, Value>;
 
+/// Reads the definitions in the order that they are needed.
+#[derive(Default)]
+struct Reader<'a> {
+    /// The parameters and the body. A definition leaves when its reading starts, so recursion finds nothing.
+    unread: FxHashMap<&'a str, (&'a [Sexp<'a>], &'a Sexp<'a>)>,
+    /// The number of parameters, and the body over [`Var::parameter`].
+    known: FxHashMap<&'a str, (usize, Value)>,
+    /// How many variables quantifiers have bound.
+    quantified: u32,
+    depth: usize,
+}
+
 /// The definitions of `P0`, `P1`, …. One that the model leaves out is true.
 pub(super) fn read(text: &str, count: usize) -> Option<Vec<Formula>> {
-    let mut solution = vec![Formula::top(); count];
     let all = parse(text)?;
-    let mut pending: Vec<_> = all.iter().collect();
-    while let Some(next) = pending.pop() {
-        let Sexp::List(items) = next else { continue };
-        let [Sexp::Word("define-fun"), Sexp::Word(name), Sexp::List(parameters), _, body] = &items[..] else {
-            pending.extend(items);
-            continue;
-        };
-        let number = name.trim_matches('|').strip_prefix('P').and_then(|digits| digits.parse::<usize>().ok());
-        let Some(slot) = number.and_then(|number| solution.get_mut(number)) else { continue };
-        let parameter = |(index, declared): (usize, _)| {
-            let var = Term::from(Var::parameter(index));
-            match pair(declared)? {
-                (name, Sexp::Word("Bool")) => Some((name, Value::Formula(Formula::zero(var)))),
-                (name, _) => Some((name, Value::Term(var))),
-            }
-        };
-        *slot =
-            value(body, &parameters.iter().enumerate().map(parameter).collect::<Option<_>>()?)?.formula()?;
-    }
-    Some(solution)
-}
-
-fn parse(text: &str) -> Option<Vec<Sexp<'_>>> {
-    let mut open = vec![Vec::new()];
-    let lines = text.lines().map(|line| line.split(';').next().unwrap_or_default());
-    for piece in lines.flat_map(|line| line.split_inclusive(['(', ')'])) {
-        open.last_mut()?.extend(piece.trim_end_matches(['(', ')']).split_whitespace().map(Sexp::Word));
-        if piece.ends_with('(') {
-            (open.len() < DEEPEST).then(|| open.push(Vec::new()))?;
-        } else if piece.ends_with(')') {
-            let list = open.pop()?;
-            open.last_mut()?.push(Sexp::List(list));
+    let mut reader = Reader::default();
+    reader.collect(&all);
+    let predicate = |number| match format!("P{number}").as_str() {
+        name if reader.unread.contains_key(name) || reader.known.contains_key(name) => {
+            reader.definition(name)?.1.formula()
         }
-    }
-    open.into_iter().exactly_one().ok()
-}
-
-fn pair<'s, 'a>(sexp: &'s Sexp<'a>) -> Option<(&'a str, &'s Sexp<'a>)> {
-    match sexp {
-        Sexp::List(items) => match &items[..] {
-            [Sexp::Word(name), second] => Some((name, second)),
-            _ => None,
-        },
-        Sexp::Word(_) => None,
-    }
+        _ => Some(Formula::top()),
+    };
+    (0..count).map(predicate).collect()
 }
 
 impl Value {
+    /// A Boolean variable is an integer that is tested for zero.
+    fn variable<'a>(declared: &Sexp<'a>, var: Var) -> Option<(&'a str, Value)> {
+        match declared.pair()? {
+            (name, Sexp::Word("Bool")) => Some((name, Value::Formula(Formula::zero(var.into())))),
+            (name, Sexp::Word("Int")) => Some((name, Value::Term(var.into()))),
+            _ => None,
+        }
+    }
+
     fn formula(self) -> Option<Formula> {
         if let Value::Formula(formula) = self { Some(formula) } else { None }
     }
@@ -77,39 +61,125 @@ impl Value {
     fn term(self) -> Option<Term> {
         if let Value::Term(term) = self { Some(term) } else { None }
     }
+
+    fn size(&self) -> u32 {
+        match self {
+            Value::Term(term) => term.size(),
+            Value::Formula(formula) => formula.size(),
+        }
+    }
 }
 
-fn value<'a>(sexp: &Sexp<'a>, bindings: &Bindings<'a>) -> Option<Value> {
-    let items = match sexp {
-        Sexp::Word(word @ ("true" | "false")) => return Some(Value::Formula((*word == "true").into())),
-        Sexp::Word(word) => {
-            return bindings
-                .get(word)
-                .cloned()
-                .or_else(|| Some(Value::Term(word.parse::<super::Integer>().ok()?.into())));
-        }
-        Sexp::List(items) => items,
-    };
-    match &items[..] {
-        [Sexp::Word("let"), Sexp::List(bound), body] => {
-            let mut inner = bindings.clone();
-            for binding in bound {
-                let (name, definition) = pair(binding)?;
-                inner.insert(name, value(definition, bindings)?);
+impl<'a> Reader<'a> {
+    fn collect(&mut self, items: &'a [Sexp<'a>]) {
+        use Sexp::{List, Word};
+        match items {
+            [Word("define-fun" | "define-fun-rec"), Word(name), List(parameters), _, body] => {
+                self.unread.insert(name, (parameters, body));
             }
-            value(body, &inner)
+            [Word("define-funs-rec"), List(headers), List(bodies)] => {
+                for (header, body) in headers.iter().zip(bodies) {
+                    if let List(header) = header
+                        && let [Word(name), List(parameters), _] = &header[..]
+                    {
+                        self.unread.insert(name, (parameters, body));
+                    }
+                }
+            }
+            _ => {
+                for item in items {
+                    if let List(inner) = item {
+                        self.collect(inner);
+                    }
+                }
+            }
         }
-        [Sexp::Word("!"), body, ..] => value(body, bindings),
-        [Sexp::Word(operator), operands @ ..] => {
-            let operands: Vec<_> =
-                operands.iter().map(|operand| value(operand, bindings)).collect::<Option<_>>()?;
-            apply(operator, &operands).filter(|result| match result {
-                Value::Term(term) => term.size() < 100_000,
-                Value::Formula(formula) => formula.size() < 100_000,
-            })
-        }
-        _ => None,
     }
+
+    fn definition(&mut self, name: &str) -> Option<(usize, Value)> {
+        if let Some((name, (parameters, body))) = self.unread.remove_entry(name) {
+            let parameter = |(index, declared)| Value::variable(declared, Var::parameter(index));
+            let body =
+                self.value(body, &parameters.iter().enumerate().map(parameter).collect::<Option<_>>()?)?;
+            self.known.insert(name, (parameters.len(), body));
+        }
+        self.known.get(name).cloned()
+    }
+
+    fn call(&mut self, name: &str, arguments: &[Value]) -> Option<Value> {
+        let (arity, body) = self.definition(name)?;
+        // Measuring the result would walk it, so its size is bounded beforehand.
+        let growth = arguments.iter().map(Value::size).max().unwrap_or(1);
+        if arity != arguments.len() || body.size().saturating_mul(growth) > 100 * LARGEST {
+            return None;
+        }
+        let argument = |(index, value): (usize, &Value)| match value.clone() {
+            Value::Term(term) => (Var::parameter(index), term),
+            Value::Formula(formula) => (Var::parameter(index), Term::truth(formula)),
+        };
+        let arguments: FxHashMap<_, _> = arguments.iter().enumerate().map(argument).collect();
+        Some(match body {
+            Value::Term(term) => Value::Term(term.substitute(&arguments)),
+            Value::Formula(formula) => Value::Formula(formula.substitute(&arguments)),
+        })
+    }
+
+    fn value<'b>(&mut self, sexp: &Sexp<'b>, bindings: &Bindings<'b>) -> Option<Value> {
+        if self.depth > DEEPEST || Stop::is_due_here() {
+            return None;
+        }
+        self.depth += 1;
+        let value = match sexp {
+            Sexp::Word(word @ ("true" | "false")) => Some(Value::Formula((*word == "true").into())),
+            Sexp::Word(word) => (bindings.get(word).cloned())
+                .or_else(|| Some(Value::Term(word.parse::<Integer>().ok()?.into())))
+                .or_else(|| self.call(word, &[])),
+            Sexp::List(items) => self.compound(items, bindings).filter(|value| value.size() < LARGEST),
+        };
+        self.depth -= 1;
+        value
+    }
+
+    fn compound<'b>(&mut self, items: &[Sexp<'b>], bindings: &Bindings<'b>) -> Option<Value> {
+        match items {
+            [Sexp::Word("let"), Sexp::List(bound), body] => {
+                let mut inner = bindings.clone();
+                for binding in bound {
+                    let (name, definition) = binding.pair()?;
+                    inner.insert(name, self.value(definition, bindings)?);
+                }
+                self.value(body, &inner)
+            }
+            [Sexp::Word(quantifier @ ("exists" | "forall")), Sexp::List(declared), body] => {
+                let (mut inner, mut bound) = (bindings.clone(), Vec::new());
+                for declaration in declared {
+                    let var = Var(Var::RESERVED + self.quantified);
+                    self.quantified += 1;
+                    inner.extend([Value::variable(declaration, var)?]);
+                    bound.push(var);
+                }
+                let body = self.value(body, &inner)?.formula()?;
+                Some(Value::Formula(match *quantifier {
+                    "exists" => exists(&bound, &body)?,
+                    _ => !exists(&bound, &!body)?,
+                }))
+            }
+            [Sexp::Word("!"), body, ..] => self.value(body, bindings),
+            [Sexp::Word(operator), operands @ ..] => {
+                let operands: Vec<_> =
+                    operands.iter().map(|operand| self.value(operand, bindings)).collect::<Option<_>>()?;
+                apply(operator, &operands).or_else(|| self.call(operator, &operands))
+            }
+            _ => None,
+        }
+    }
+}
+
+fn exists(bound: &[Var], body: &Formula) -> Option<Formula> {
+    let text = quantifiers::eliminate(bound, body)?;
+    let names = body.vars().into_iter().map(|var| (smtlib::symbol(var, None), var)).collect_vec();
+    let bindings = names.iter().map(|(name, var)| (name.as_str(), Value::Term((*var).into()))).collect();
+    Reader::default().value(parse(&text)?.first()?, &bindings)?.formula()
 }
 
 fn apply(operator: &str, operands: &[Value]) -> Option<Value> {
@@ -134,6 +204,7 @@ fn apply(operator: &str, operands: &[Value]) -> Option<Value> {
     };
     Some(match (operator, &terms[..]) {
         ("-", [a]) => Value::Term(-a),
+        ("abs", [a]) => Value::Term(Term::choose(Formula::non_positive(a.clone()), -a, a.clone())),
         ("+", _) => fold(|a, b| a + b),
         ("-", _) => fold(|a, b| a - b),
         ("*", _) => fold(Term::times),

@@ -1,5 +1,7 @@
 //! The normalising constructors, the printer and the translation to Z3, held against plain arithmetic.
 
+mod models;
+
 use consort::unstable::logic::{Answer, Chain, Formula, Integer, Names, Prover, Solver, Term, Var, Verdict};
 use consort::unstable::syntax::Operator;
 use consort::{Options, Outcome, Program};
