@@ -276,11 +276,8 @@ impl Board {
                 }
                 Ok(HornAnswer::Solved(_)) => "gave a model that does not solve the clauses".to_owned(),
                 Ok(HornAnswer::Unsolvable) => continue,
-                Ok(HornAnswer::Unknown) => {
-                    "did not run, or printed neither `unsat` nor `sat` with a quantifier-free model"
-                        .to_owned()
-                }
-                Err(error) => format!("could not be run: {error}"),
+                Ok(HornAnswer::Unknown) => return,
+                Err(failure) => failure.to_string(),
             };
             return self.host.tell(News::Complaint(format!("`{command}` {complaint}")));
         }

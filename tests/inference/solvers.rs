@@ -47,6 +47,19 @@ fn no_answer_is_believed() {
     assert!(matches!(verification(SAFE, &only("echo unsat #")).verdict, Verdict::Unknown(_)));
 }
 
+#[test]
+fn a_complaint_says_what_the_solver_said() {
+    for (command, expected) in [
+        ("echo 'no licence' >&2; exit 7 #", "on standard error: `no licence exit status 7`"),
+        ("printf 'time\\033out' #", "on standard output: `time out`"),
+        ("yes noise | head -n 100000 >&2; echo last words >&2 #", "noise last words`"),
+        ("yes #", "printed more than 8 MiB, and was ended"),
+    ] {
+        let complaints = verification(SAFE, &only(command)).complaints;
+        assert!(complaints[0].ends_with(expected) && complaints[0].len() < 1000, "{complaints:?}");
+    }
+}
+
 fn is_running(pid: &str) -> bool {
     let state = std::process::Command::new("ps").args(["-o", "stat=", "-p", pid]).output().unwrap().stdout;
     !state.is_empty() && !state.trim_ascii_start().starts_with(b"Z")
@@ -59,10 +72,15 @@ fn wait_until(condition: impl Fn() -> bool) -> bool {
     })
 }
 
-/// A solver that ignores requests to end, and hangs in a child of its own. Both write down who they are.
+/// A solver that ignores requests to end, and hangs in children of its own. On Linux one of those has its own
+/// process group, and another its own session and no parent. All write down who they are.
 fn hanging(notes: &Path) -> String {
+    let strays = match cfg!(target_os = "linux") {
+        true => "timeout 600 sleep 600 & echo $!; (setsid sleep 600 & echo $!);",
+        false => "",
+    };
     format!(
-        "trap '' TERM INT; sleep 600 & echo $! $$ > '{0}.new'; mv '{0}.new' '{0}'; wait #",
+        "trap '' TERM INT; {{ {strays} sleep 600 & echo $! $$; }} > '{0}.new'; mv '{0}.new' '{0}'; wait #",
         notes.display()
     )
 }
