@@ -61,6 +61,9 @@ fn show(outline: &Outline, format: Format, report: Report, output: &mut Output) 
     if output.is_json() {
         return report.field("derivation", text);
     }
-    output.line(if format == Format::Text { &text } else { text.trim_end() });
+    match format {
+        Format::Text => _ = output.line(&text),
+        _ => output.document(&format!("{}\n", text.trim_end())),
+    }
     report
 }

@@ -59,8 +59,7 @@ fn explain(arguments: &Arguments, output: &mut Output) -> Result<Report, Box<Rep
     if output.is_json() {
         return Ok(subject.verdict.field("html", html));
     }
-    output.reserve();
-    output.line(html.trim_end());
+    output.document(&html);
     Ok(subject.verdict)
 }
 

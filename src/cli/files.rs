@@ -16,9 +16,13 @@ pub struct Files {
 }
 
 impl Files {
-    /// Prints for each file the report that `judge` makes of it, or why it cannot be read.
+    /// Prints for each file the report that `judge` makes of it, or why it cannot be read. It stops
+    /// once nobody reads the reports.
     pub fn each(&self, output: &mut Output, mut judge: impl FnMut(&Source, &mut Output) -> Report) {
-        for path in &self.files {
+        for (index, path) in self.files.iter().enumerate() {
+            if index > 0 && output.is_abandoned() {
+                return output.cut_short();
+            }
             let report = load(path).map_or_else(|report| *report, |source| judge(&source, output));
             output.report(&report);
         }

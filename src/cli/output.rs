@@ -2,12 +2,14 @@
 
 use crate::report::{Outcome, Report};
 use anstream::{AutoStream, ColorChoice};
+use std::fmt::Display;
 use std::io::{self, BufWriter, ErrorKind, Write};
 
 pub struct Output {
     json: bool,
     /// Whether standard output is kept for a document.
     reserved: bool,
+    is_cut_short: bool,
     status: u8,
     out: Stream<io::Stdout>,
     err: Stream<io::Stderr>,
@@ -30,12 +32,14 @@ impl<W: Write + anstream::stream::RawStream> Stream<W> {
         }
     }
 
+    /// Without colour, this drops every escape sequence and most control characters. So it is only for messages.
     fn write(&mut self, text: &str) -> bool {
+        if self.colour { self.put(text) } else { self.put(anstream::adapter::strip_str(text)) }
+    }
+
+    fn put(&mut self, text: impl Display) -> bool {
         if self.failure.is_none() {
-            self.failure = match self.colour {
-                true => self.writer.write_all(text.as_bytes()).err(),
-                false => write!(self.writer, "{}", anstream::adapter::strip_str(text)).err(),
-            };
+            self.failure = write!(self.writer, "{text}").err();
         }
         self.failure.is_none()
     }
@@ -50,6 +54,7 @@ impl Output {
         Output {
             json,
             reserved: false,
+            is_cut_short: false,
             status: 0,
             out: Stream::new(io::stdout()),
             err: Stream::new(io::stderr()),
@@ -60,7 +65,7 @@ impl Output {
         self.json
     }
 
-    /// From now on results go to standard error, so that standard output holds only what [`Output::line`] prints.
+    /// From now on results go to standard error, so that standard output is kept for documents.
     pub fn reserve(&mut self) {
         self.reserved = true;
     }
@@ -70,8 +75,7 @@ impl Output {
         self.status = self.status.max(report.outcome.status());
         self.flush();
         match report.outcome {
-            // JSON may hold U+007F unescaped, which stripping the colours would drop.
-            _ if self.json => self.out.write(&report.json().replace('\x7f', "\\u007f")),
+            _ if self.json => self.out.put(report.json()),
             Outcome::Error => self.err.write(&report.text()),
             _ if self.reserved => self.err.write(&report.text()),
             _ => self.out.write(&report.text()),
@@ -82,7 +86,28 @@ impl Output {
     /// Prints a line that is no result, on standard error under `--json`. Returns whether anyone still reads.
     pub fn line(&mut self, text: &str) -> bool {
         let text = format!("{text}\n");
-        if self.json { self.err.write(&text) } else { self.out.write(&text) }
+        !self.is_cut_short && if self.json { self.err.write(&text) } else { self.out.write(&text) }
+    }
+
+    /// Prints exactly what a file would hold. From now on results go to standard error.
+    pub fn document(&mut self, text: &str) {
+        self.reserve();
+        self.out.put(text);
+    }
+
+    /// Whether results can no longer be delivered, as when `head` has seen enough.
+    pub fn is_abandoned(&self) -> bool {
+        // A write would tell too, but under `--json` there is none until the end.
+        let mut out = libc::pollfd { fd: libc::STDOUT_FILENO, events: libc::POLLOUT, revents: 0 };
+        // SAFETY: the pointer is to one `pollfd`, which outlives the call.
+        unsafe { libc::poll(&raw mut out, 1, 0) };
+        self.out.failure.is_some() || out.revents & (libc::POLLERR | libc::POLLHUP) != 0
+    }
+
+    /// Work is left undone, so the status must not claim success, and no summary of it may follow.
+    pub fn cut_short(&mut self) {
+        self.status = self.status.max(Outcome::Unknown.status());
+        self.is_cut_short = true;
     }
 
     pub fn flush(&mut self) {

@@ -69,10 +69,19 @@ fn monitored(arguments: &Arguments, source: &Source, program: &Program, output: 
         return check_report(source, program, &typing);
     };
     let mut monitor = Monitor::new(Config::new(program), derivation, accepted, options);
-    let mut tracing = arguments.trace;
-    let interruption = monitor.run(&mut *arguments.inputs(), arguments.fuel, |config, step| {
-        tracing = tracing && output.line(&trace_line(source, config, step));
-    });
+    let (mut inputs, mut tracing) = (arguments.inputs(), arguments.trace);
+    // A traced run takes its fuel a step at a time, so that it can end with its reader.
+    let interruption = loop {
+        let fuel = if tracing { arguments.fuel.min(monitor.config().steps() + 1) } else { arguments.fuel };
+        let interruption = monitor.run(&mut *inputs, fuel, |config, step| {
+            tracing = tracing && output.line(&trace_line(source, config, step));
+        });
+        let is_paused =
+            fuel < arguments.fuel && matches!(interruption, Interruption::Stopped(Stop::OutOfFuel));
+        if !is_paused || !tracing && output.is_abandoned() {
+            break interruption;
+        }
+    };
     match interruption {
         Interruption::Stopped(stop) => {
             if let (true, Stop::Failed(failure)) = (tracing, &stop) {
@@ -94,7 +103,7 @@ fn run(arguments: &Arguments, source: &Source, program: &Program, output: &mut O
     run_report(source, &config, &stop)
 }
 
-/// Prints steps until the run stops, or else until the fuel or the reader is gone.
+/// Prints steps until the run stops, or until the fuel or the reader is gone. `None` if the run is to go on.
 fn trace(
     source: &Source,
     config: &mut Config<'_>,
@@ -104,7 +113,9 @@ fn trace(
 ) -> Option<Stop> {
     while config.steps() < fuel {
         match config.step(inputs) {
-            Ok(step) => output.line(&trace_line(source, config, &step)).then_some(())?,
+            Ok(step) if output.line(&trace_line(source, config, &step)) => {}
+            // Under `--json` the result has a reader of its own, who may still be waiting.
+            Ok(_) => return output.is_abandoned().then_some(Stop::OutOfFuel),
             Err(stop) => {
                 if let Stop::Failed(failure) = stop {
                     output.line(&failure_line(source, config, failure));

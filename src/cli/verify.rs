@@ -110,10 +110,7 @@ fn judge(
             (Some(path), Some(text)) if path.as_os_str() == "-" && output.is_json() => {
                 report = report.field("text", text.as_str())
             }
-            (Some(path), Some(text)) if path.as_os_str() == "-" => {
-                output.reserve();
-                output.line(text.trim_end());
-            }
+            (Some(path), Some(text)) if path.as_os_str() == "-" => output.document(text),
             (Some(path), Some(text)) => {
                 if let Err(message) = write_file(path, text.as_bytes(), &arguments.files.files) {
                     return Report::error(Some(source.name()), &message);

@@ -31,18 +31,40 @@ fn each_file_gets_a_line_of_json_and_the_highest_status_wins() {
     assert_eq!(output.status.code(), Some(3));
 }
 
+/// Were the work to go on, it would reach a failure, and the status would be 1.
 #[test]
-fn a_closed_pipe_changes_nothing() {
+fn work_ends_with_its_reader() {
     let folder = folder();
-    let mut command = consort(folder.path());
-    command
-        .args(["run", "--trace", "--fuel", "100000", "endless"])
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped());
-    let mut child = command.spawn().unwrap();
-    assert!(BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap().contains("R-Call"));
-    let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.code(), &output.stderr[..]), (Some(3), &b""[..]));
+    let late = "f(n: int) -> int { if n > 0 then f(n - 1) else 0 }
+        f(20000); let p = mkref 0 in let q = mkref 0 in alias(p = q)";
+    fs::write(folder.path().join("late"), late).unwrap();
+    let many = [vec!["run"], vec!["good"; 20_000], vec!["bad"]].concat();
+    for arguments in [&["run", "--trace", "late"][..], &["run", "--trace", "--monitor", "late"], &many] {
+        let mut command = consort(folder.path());
+        let mut child =
+            command.args(arguments).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+        let output = child.wait_with_output().unwrap();
+        assert_eq!((output.status.code(), &output.stderr[..]), (Some(3), &b""[..]), "{:?}", &arguments[..3]);
+    }
+    assert_eq!(consort(folder.path()).args(["run", "late"]).output().unwrap().status.code(), Some(1));
+}
+
+#[test]
+fn standard_output_gets_the_bytes_that_a_file_would() {
+    let folder = folder();
+    let comment = "// \x1b[31m \x7f \x07 \x1b]";
+    fs::write(folder.path().join("odd"), format!("{comment}\nassert(1 = 1)\n\n")).unwrap();
+    for arguments in [["verify", "odd", "--emit"], ["explain", "odd", "-o"]] {
+        let written = |target| consort(folder.path()).args(arguments).arg(target).output().unwrap();
+        assert!(written("out").status.success());
+        let printed = written("-").stdout;
+        assert!(printed.contains(&0x7f));
+        assert_eq!(printed, fs::read(folder.path().join("out")).unwrap());
+    }
+    let printed = consort(folder.path()).args(["verify", "odd", "--json", "--emit", "-"]).output().unwrap();
+    let report: Value = serde_json::from_slice(&printed.stdout).unwrap();
+    assert!(report["text"].as_str().unwrap().starts_with(comment));
 }
 
 #[test]
