@@ -105,3 +105,38 @@ fn a_plain_program_gets_inferred_types_and_keeps_its_lines() {
     assert!(ran.out.contains("Γ (inferred):\n  x: {v: int | "), "{}", ran.out);
     assert!(debug("f(n) { assert(n = 0) } f(1)", &[], "print G").err.contains("the program is unsafe"));
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_line_that_is_not_utf8_is_dropped_at_a_terminal() {
+    use std::io::{Read, Write};
+    use std::os::fd::FromRawFd;
+    use std::os::unix::process::CommandExt;
+    use std::ptr::{null, null_mut};
+
+    let (mut ours, mut theirs) = (0, 0);
+    // SAFETY: `openpty` fills in two new descriptors, and each file owns one.
+    let (mut terminal, theirs) = unsafe {
+        assert_eq!(libc::openpty(&raw mut ours, &raw mut theirs, null_mut(), null(), null()), 0);
+        (std::fs::File::from_raw_fd(ours), std::fs::File::from_raw_fd(theirs))
+    };
+    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_consort"));
+    command.args(["step", concat!(env!("CARGO_MANIFEST_DIR"), "/tests/viewing/programs/plain.imp")]);
+    command.env("TERM", "xterm").stdout(theirs.try_clone().unwrap()).stdin(theirs);
+    // SAFETY: the closure makes one system call. Without it, the prompt would go to the tester's terminal.
+    let mut child = unsafe { command.pre_exec(|| Ok(_ = libc::setsid())) }.spawn().unwrap();
+    drop(command);
+    let mut exchange = |typed: &[u8], awaited: &str| {
+        terminal.write_all(typed).unwrap();
+        let (mut shown, mut byte) = (Vec::new(), [0]);
+        while !shown.ends_with(awaited.as_bytes()) {
+            assert!(terminal.read_exact(&mut byte).is_ok(), "{}", String::from_utf8_lossy(&shown));
+            shown.extend(byte);
+        }
+    };
+    exchange(b"", "(step) ");
+    exchange(b"\xff", "not UTF-8");
+    exchange(b"", "(step) ");
+    exchange(b"quit\r", "paused");
+    assert!(child.wait().unwrap().success());
+}

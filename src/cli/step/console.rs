@@ -18,7 +18,7 @@ pub struct Console<'a> {
 
 pub enum Answer {
     Line(String),
-    /// Ctrl-C.
+    /// Ctrl-C, or a line that cannot be read.
     Cancelled,
     End,
 }
@@ -51,6 +51,10 @@ impl<'a> Console<'a> {
             return match editor.readline(prompt) {
                 Ok(line) => Answer::Line(line.trim().into()),
                 Err(ReadlineError::Interrupted) => Answer::Cancelled,
+                Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
+                    self.say("that was not UTF-8, so the line is dropped");
+                    Answer::Cancelled
+                }
                 Err(_) => Answer::End,
             };
         }
