@@ -5,6 +5,12 @@
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
+    if std::env::var_os("CARGO_CFG_UNIX").is_none() {
+        println!(
+            "cargo::error=consort needs Linux or macOS, whichever Z3 it uses; on Windows, build it in WSL"
+        );
+        return;
+    }
     #[cfg(all(feature = "z3-wheel", not(feature = "z3-vendored")))]
     if std::env::var_os("DOCS_RS").is_none()
         && let Err(reason) = wheel::link()
@@ -55,21 +61,51 @@ mod wheel {
 
     pub fn link() -> Result<()> {
         let (os, arch) = (env::var("CARGO_CFG_TARGET_OS")?, env::var("CARGO_CFG_TARGET_ARCH")?);
+        let libc = env::var("CARGO_CFG_TARGET_ENV")?;
+        if os == "linux" && libc != "gnu" {
+            return Err(format!("the wheels for Linux need glibc, and the target has {libc}").into());
+        }
         let &(.., platform, hash) = WHEELS
             .iter()
             .find(|wheel| wheel.0 == os && wheel.1 == arch)
             .ok_or_else(|| format!("no wheel is known for {os} on {arch}"))?;
         let folder = data_folder()?.join(format!("z3-{VERSION}-{platform}"));
+        // The loader splits a run path at `:` and expands `$`, and Cargo reads lines of UTF-8.
+        let name =
+            folder.to_str().filter(|name| !name.contains([':', '$', '\n', '\r'])).ok_or_else(|| {
+                format!("{folder:?} cannot be a run path; set XDG_DATA_HOME to a folder with a plainer name")
+            })?;
         if !folder.is_dir() {
             install(&folder, platform, hash)?;
         }
-        let folder = folder.display();
+        prefer(&folder, if os == "macos" { "dylib" } else { "so" })?;
+        let folder = name;
         println!("cargo::rerun-if-changed={folder}");
         println!("cargo::rustc-link-search=native={folder}");
-        println!("cargo::rustc-link-arg=-Wl,-rpath,{folder}");
+        // `-Wl,` would split the folder at a comma.
+        for argument in ["-Xlinker", "-rpath", "-Xlinker", folder] {
+            println!("cargo::rustc-link-arg={argument}");
+        }
         println!("cargo::rustc-env=CONSORT_Z3_FOLDER={folder}");
         // A dependent crate reads this as DEP_CONSORT_Z3_FOLDER, to set its own rpath.
         println!("cargo::metadata=z3_folder={folder}");
+        Ok(())
+    }
+
+    /// z3-sys asks for `-lz3`, and for the folder of any Z3 that pkg-config knows, which a dependent crate may
+    /// search first. Under a name of its own the wheel's library comes earlier, and supplies every symbol.
+    fn prefer(folder: &Path, extension: &str) -> Result<()> {
+        let out = env::var("OUT_DIR")?;
+        let link = Path::new(&out).join(format!("libconsort_z3.{extension}"));
+        let library = folder.join(format!("libz3.{extension}"));
+        // An earlier build's link may lead to another data folder.
+        _ = fs::remove_file(&link);
+        #[cfg(unix)]
+        std::os::unix::fs::symlink(library, link)?;
+        #[cfg(not(unix))]
+        fs::copy(library, link)?;
+        println!("cargo::rustc-link-search=native={out}");
+        println!("cargo::rustc-link-lib=dylib=consort_z3");
         Ok(())
     }
 
@@ -102,6 +138,10 @@ mod wheel {
             .args(["-m", "pip", "download", "--quiet", "--no-deps", "--only-binary=:all:"])
             .args(["--platform", platform, &format!("z3-solver=={VERSION}"), "--dest"])
             .arg(into)
+            // These settings guard installations. Nothing is installed, and the hash is checked here.
+            .envs(
+                ["PIP_REQUIRE_VIRTUALENV", "PIP_REQUIRE_VENV", "PIP_REQUIRE_HASHES"].map(|name| (name, "0")),
+            )
             .output()
             .map_err(|error| format!("cannot run `python3 -m pip`: {error}"))?;
         if !output.status.success() {

@@ -2,6 +2,8 @@
 
 fn main() {
     if let Ok(folder) = std::env::var("DEP_CONSORT_Z3_FOLDER") {
-        println!("cargo::rustc-link-arg=-Wl,-rpath,{folder}");
+        for argument in ["-Xlinker", "-rpath", "-Xlinker", &folder] {
+            println!("cargo::rustc-link-arg={argument}");
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! A toolkit for ConSORT (Toman et al., ESOP 2020): refinement types with fractional ownership.
 //!
 //! Start from [`Program`], which can be run, stepped, checked and verified. A program that links this crate
-//! needs Z3's folder on its run path; `docs/install.md` shows the two lines of `build.rs` that set it.
+//! needs Z3's folder on its run path; `docs/install.md` shows the `build.rs` that sets it.
 
 #[macro_use]
 mod unsound;
