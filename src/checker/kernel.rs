@@ -1,7 +1,7 @@
 //! The kernel's state, and the two points through which every premise passes.
 
 use super::program::Flow;
-use super::{Checked, Event, Judgment, Mismatch, Origin, Origins, Premise, Rejection, RuleName};
+use super::{Checked, Event, Judgment, Mismatch, Origin, Origins, Passed, Premise, Rejection, RuleName};
 use crate::logic::{Facts, Formula, Prover, Term, Var, Verdict};
 use crate::syntax::Span;
 use crate::syntax::core::{FunctionId, Path, Point, Program};
@@ -19,6 +19,7 @@ pub struct Options {
 #[derive(Clone, Debug)]
 pub struct Obligation {
     pub function: FunctionId,
+    pub rule: RuleName,
     pub premise: Premise,
     pub span: Span,
     pub facts: Facts,
@@ -26,9 +27,14 @@ pub struct Obligation {
     pub goal: Formula,
 }
 
-/// Decides implications. Only a check whose oracle is a [`Prover`] shows that a program is well typed.
+/// Decides implications. Only [`super::prove`], which brings its own, shows that a program is well typed.
 pub trait Oracle {
     fn decide(&mut self, obligation: &Obligation) -> Verdict;
+
+    /// The run-time checks that need no proof, and that hold from there on.
+    fn passed(&self) -> Option<&Passed> {
+        None
+    }
 }
 
 impl Oracle for Prover {
@@ -49,9 +55,15 @@ pub struct Kernel<'a> {
     pub(super) origins: Origins,
     pub(super) rule: RuleName,
     pub(super) span: Span,
+    /// The statement or block end that the rule types, if it types one.
+    pub(super) point: Option<Point>,
     pub(super) next_ghost: Var,
     pub(super) events: Vec<Event>,
     pub(super) aliases: Vec<(Span, bool)>,
+    pub(super) implications: Vec<Obligation>,
+    pub(super) inputs: Vec<(Point, Facts)>,
+    /// What the current statement's checks have shown by being passed.
+    pub(super) granted: Vec<Formula>,
     oracle: &'a mut dyn Oracle,
 }
 
@@ -73,9 +85,13 @@ impl<'a> Kernel<'a> {
             origins: Origins::default(),
             rule: "T-FunDef",
             span: program.function(function).header,
+            point: None,
             next_ghost: Var::FIRST_GHOST,
             events: Vec::new(),
             aliases: Vec::new(),
+            implications: Vec::new(),
+            inputs: Vec::new(),
+            granted: Vec::new(),
             oracle,
         }
     }
@@ -91,7 +107,7 @@ impl<'a> Kernel<'a> {
 
     /// Starts on a rule application.
     pub fn begin(&mut self, rule: RuleName, span: Span, first_ghost: Var) {
-        (self.rule, self.span, self.next_ghost) = (rule, span, first_ghost);
+        (self.rule, self.span, self.point, self.next_ghost) = (rule, span, None, first_ghost);
     }
 
     /// A premise that the kernel decides by itself.
@@ -111,16 +127,28 @@ impl<'a> Kernel<'a> {
         if goal.is_top() || hypothesis.is_bottom() {
             return Ok(());
         }
-        let (function, span, facts, hypothesis) =
-            (self.function, self.span, env.facts.clone(), hypothesis.clone());
-        let obligation = Obligation { function, premise, span, facts, hypothesis, goal };
+        if self.point.zip(self.oracle.passed()).is_some_and(|(point, passed)| passed.includes(point, premise))
+        {
+            // T-Assert and the rules that follow a reference add their own fact to Γ.
+            if !matches!(premise, Premise::Assertion | Premise::NotNull) {
+                self.granted.push(hypothesis.implies(&goal));
+            }
+            return Ok(());
+        }
+        let (function, rule, span, facts) = (self.function, self.rule, self.span, env.facts.clone());
+        let obligation =
+            Obligation { function, rule, premise, span, facts, hypothesis: hypothesis.clone(), goal };
         let verdict = self.oracle.decide(&obligation);
-        let Obligation { hypothesis, goal, .. } = obligation;
         if let Err(mut rejection) = self.require(env, premise, verdict == Verdict::Valid) {
-            rejection.implication = Some((hypothesis, goal, verdict));
+            rejection.implication = Some((obligation.hypothesis, obligation.goal, verdict));
             return Err(rejection);
         }
-        self.note(|| Event::Proved { premise, hypothesis, goal });
+        self.note(|| Event::Proved {
+            premise,
+            hypothesis: hypothesis.clone(),
+            goal: obligation.goal.clone(),
+        });
+        self.implications.push(obligation);
         Ok(())
     }
 
@@ -142,6 +170,8 @@ impl<'a> Kernel<'a> {
             implication: None,
             arm: None,
             checked: Default::default(),
+            options: self.options,
+            later: Vec::new(),
         })
     }
 

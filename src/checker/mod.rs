@@ -6,6 +6,7 @@ mod aliasing;
 mod arrays;
 mod bindings;
 mod calls;
+mod checks;
 mod control;
 mod coverage;
 mod frames;
@@ -16,13 +17,16 @@ mod premise;
 mod program;
 mod references;
 mod subtyping;
+mod theorem;
 mod unfolding;
 mod wellformed;
 #[cfg(feature = "unsound")]
 mod wrong;
 
+pub use checks::{Check, CheckSet, Passed, checks};
 pub use coverage::uncovered;
 pub use judgment::{Event, Judgment, Origin, Origins};
 pub use kernel::{Kernel, Obligation, Options, Oracle};
 pub use premise::{Checked, Mismatch, Premise, Rejection, RuleName};
-pub use program::{Accepted, check};
+pub use program::{Accepted, check, check_function};
+pub use theorem::{Theorem, prove};

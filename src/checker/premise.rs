@@ -1,6 +1,6 @@
 //! The names of the rules and their premises, and what the kernel says when one fails.
 
-use super::{Accepted, Origins};
+use super::{Accepted, Options, Origins};
 use crate::logic::{Formula, Verdict};
 use crate::syntax::Span;
 use crate::syntax::core::{FunctionId, Path};
@@ -100,6 +100,9 @@ pub struct Rejection {
     pub arm: Option<usize>,
     /// The record of what was checked up to here.
     pub checked: Accepted,
+    pub options: Options,
+    /// The program's other faults, if they have been looked for.
+    pub later: Vec<Rejection>,
 }
 
 /// The type at hand and the type needed.

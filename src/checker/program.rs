@@ -1,12 +1,14 @@
 //! Walks a derivation beside its program, and hands each node to its rule.
 
-use super::{Checked, Judgment, Kernel, Options, Oracle, Origins, Premise, RuleName};
-use crate::logic::Var;
+use super::{Checked, Judgment, Kernel, Obligation, Options, Oracle, Origins, Premise, RuleName};
+use crate::logic::{Facts, Var};
 use crate::syntax::Span;
 use crate::syntax::core::{
-    Action, Block, Branch, End, FunctionId, Located, Program, Projection, Statement, Test, Value,
+    Action, Block, Branch, End, FunctionId, Located, Point, Program, Projection, Statement, Test, Value,
 };
 use crate::typing::{Derivation, Environment, Join, Node, Proof, Rule};
+
+const NO_FUNCTION: FunctionId = FunctionId(u32::MAX);
 
 /// What the kernel recorded of a derivation that it accepted, by function.
 #[derive(Clone, Debug, Default)]
@@ -16,6 +18,10 @@ pub struct Accepted {
     pub origins: Vec<Origins>,
     /// Each `alias` statement that can be reached, and whether T-Same proves it, so that it need not be trusted.
     pub aliases: Vec<(Span, bool)>,
+    /// What the derivation rests on, in the order of checking.
+    pub implications: Vec<Obligation>,
+    /// Each input that has bounds, with what is known before it and its bounds last.
+    pub inputs: Vec<(Point, Facts)>,
 }
 
 /// ```text
@@ -40,19 +46,38 @@ pub fn check(
         return Err(kernel.reject(&Environment::default(), Premise::Covers));
     }
     kernel.wf_theta()?;
-    let mut accepted = Accepted::default();
-    for function in program.function_ids() {
-        let mut kernel = Kernel::new(program, theta, function, options, oracle);
-        let proof = derivation.bodies.get(function.0 as usize).map_or(&[][..], Vec::as_slice);
-        let checked = kernel.t_fun_def(proof, &mut accepted.judgments);
-        accepted.origins.push(kernel.origins);
-        accepted.aliases.extend(kernel.aliases);
-        if let Err(mut rejection) = checked {
+    // Each function's check shows again that its signature is well formed.
+    kernel.implications.retain(|implication| implication.function == NO_FUNCTION);
+    let accepted = Accepted { implications: kernel.implications, ..Accepted::default() };
+    program.function_ids().try_fold(accepted, |accepted, function| {
+        check_function(program, derivation, function, options, oracle, accepted)
+    })
+}
+
+/// `Θ ⊢ d`, for a well-formed Θ. It adds to the record of what came before.
+pub fn check_function(
+    program: &Program,
+    derivation: &Derivation,
+    function: FunctionId,
+    options: Options,
+    oracle: &mut dyn Oracle,
+    mut accepted: Accepted,
+) -> Checked<Accepted> {
+    let theta = (&derivation.definitions[..], &derivation.signatures[..]);
+    let mut kernel = Kernel::new(program, theta, function, options, oracle);
+    let proof = derivation.bodies.get(function.0 as usize).map_or(&[][..], Vec::as_slice);
+    let checked = kernel.t_fun_def(proof, &mut accepted.judgments);
+    accepted.origins.push(kernel.origins);
+    accepted.aliases.extend(kernel.aliases);
+    accepted.implications.extend(kernel.implications);
+    accepted.inputs.extend(kernel.inputs);
+    match checked {
+        Ok(()) => Ok(accepted),
+        Err(mut rejection) => {
             rejection.checked = accepted;
-            return Err(rejection);
+            Err(rejection)
         }
     }
-    Ok(accepted)
 }
 
 /// Where control is after a block: going on in an environment, or gone.
@@ -61,23 +86,26 @@ pub(super) type Flow = Option<Environment>;
 impl Kernel<'_> {
     /// WF-FunEnv, with the definitions that the signatures use.
     pub fn wf_theta(&mut self) -> Checked {
+        (0..self.definitions.len()).try_for_each(|index| self.wf_definition_at(index))?;
+        self.program.function_ids().try_for_each(|function| self.wf_signature(function))
+    }
+
+    pub fn wf_definition_at(&mut self, index: usize) -> Checked {
         // A definition may query the context, so it is checked as if inside a function.
-        self.function = FunctionId(u32::MAX);
-        for (index, definition) in self.definitions.iter().enumerate() {
-            let span = self.program.definitions.get(index).map(|written| written.span).unwrap_or_default();
-            self.begin("T-Prog", span, Var::FIRST_GHOST);
-            self.wf_definition(definition).map_err(|mut rejection| {
-                rejection.function = self.program.main();
-                rejection
-            })?;
-        }
-        for function in self.program.function_ids() {
-            self.function = function;
-            self.origins.clear();
-            self.begin("T-Prog", self.program.function(function).header, Var::FIRST_GHOST);
-            self.wf_function_type()?;
-        }
-        Ok(())
+        self.function = NO_FUNCTION;
+        let span = self.program.definitions.get(index).map(|written| written.span).unwrap_or_default();
+        self.begin("T-Prog", span, Var::FIRST_GHOST);
+        self.wf_definition(&self.definitions[index]).map_err(|mut rejection| {
+            rejection.function = self.program.main();
+            rejection
+        })
+    }
+
+    pub fn wf_signature(&mut self, function: FunctionId) -> Checked {
+        self.function = function;
+        self.origins.clear();
+        self.begin("T-Prog", self.program.function(function).header, Var::FIRST_GHOST);
+        self.wf_function_type().map(drop)
     }
 
     fn t_fun_def(&mut self, proof: &[Node], judgments: &mut Vec<Judgment>) -> Checked {
@@ -113,12 +141,19 @@ impl Kernel<'_> {
             let is_end = !node.rule.is_structural() && !ended && statement.is_none();
             let point = statement.map(|statement| statement.point).or(is_end.then_some(block.end.point));
             self.begin(rule_name(&node.rule, statement, &block.end), node.span, node.first_ghost);
+            self.point = point;
             let mut judgment = self.judgment(point, &env);
             let flow = match (&node.rule, statement) {
                 (Rule::Seq(_) | Rule::Bind { .. }, Some(statement)) => {
                     self.nested(env, statement, node, &mut judgment)
                 }
-                (_, Some(statement)) => self.statement(&mut env, statement, &node.rule).map(|()| Some(env)),
+                (_, Some(statement)) => {
+                    self.note_input(&env, statement);
+                    self.statement(&mut env, statement, &node.rule).map(|()| {
+                        self.granted.drain(..).for_each(|fact| env.assume(fact));
+                        Some(env)
+                    })
+                }
                 (rule, None) if is_end => self.end(env, &block.end, rule, is_tail, &mut judgment),
                 (Rule::Exit(witnesses), None) if is_tail || returns => {
                     self.exit(&env, witnesses).map(|()| None)
@@ -133,6 +168,16 @@ impl Kernel<'_> {
             }
         }
         if !ended || returns { Err(self.reject(&env, Premise::Covers)) } else { Ok(Some(env)) }
+    }
+
+    fn note_input(&mut self, env: &Environment, statement: &Statement) {
+        if let Action::Let(_, Value::Input(bounds)) = &statement.kind
+            && !bounds.is_top()
+        {
+            let mut facts = env.facts.clone();
+            facts.push(bounds.substitute(env));
+            self.inputs.push((statement.point, facts));
+        }
     }
 
     /// The rules for statements that hold no block.

@@ -10,6 +10,7 @@ mod division;
 mod join;
 mod loans;
 mod plain;
+mod recovery;
 mod shuffle;
 mod temporaries;
 mod translate;
@@ -19,15 +20,16 @@ pub use body::ascription_in;
 pub use demand::Demand;
 pub use loans::{Loan, inspected};
 pub use plain::{Plain, pointers_within};
+pub use recovery::{MOST_REJECTIONS, fails_again};
 pub use temporaries::Temporaries;
-pub use typecheck::{Typing, typecheck};
+pub use typecheck::{Incomplete, Typing, typecheck};
 
-use crate::checker::{Kernel, Obligation, Options, Oracle};
-use crate::logic::Verdict;
+use crate::checker::{Kernel, Obligation, Options, Oracle, Rejection};
+use crate::logic::{Var, Verdict};
 use crate::syntax::Diagnostic;
 use crate::syntax::annotation::DefinitionId;
-use crate::syntax::core::{Function, Program};
-use crate::typing::{Definition, Derivation, FunctionType};
+use crate::syntax::core::{Action, Function, FunctionId, Program, Value};
+use crate::typing::{Definition, Derivation, Environment, Frame, FunctionType};
 use rustc_hash::FxHashSet;
 use translate::Translator;
 
@@ -54,14 +56,67 @@ impl Oracle for Credulous {
 /// A derivation for the kernel to judge. It fails only if a signature is missing, or no rule covers a construct.
 pub fn elaborate(program: &Program) -> Result<Derivation, Diagnostic> {
     crate::checker::uncovered(program).map_or(Ok(()), Err)?;
-    program.functions.iter().try_for_each(|function| require_signature(program, function))?;
-    let globals = Globals::new(program);
-    let theta = (&globals.definitions[..], &globals.signatures[..]);
-    let well_formed =
-        Kernel::new(program, theta, program.main(), Options::default(), &mut Credulous).wf_theta().is_ok();
-    let bodies =
-        program.function_ids().filter(|_| well_formed).map(|id| body::elaborate(&globals, id)).collect();
-    Ok(Derivation { definitions: globals.definitions, signatures: globals.signatures, bodies })
+    missing_signatures(program).map_or_else(|| Ok(Attempt::new(program).derivation), Err)
+}
+
+/// As much of a derivation as can be built.
+struct Attempt {
+    /// A function that has or calls a faulty signature has an empty proof.
+    derivation: Derivation,
+    /// Why definitions or complete signatures are not well formed.
+    ill_formed: Vec<Rejection>,
+}
+
+impl Attempt {
+    fn new(program: &Program) -> Attempt {
+        let (globals, mut oracle) = (Globals::new(program), Credulous);
+        let mut kernel = globals.kernel(program.main(), &mut oracle);
+        let mut ill_formed = globals.ill_formed_definitions();
+        let mut is_sound = vec![false; program.functions.len()];
+        if ill_formed.is_empty() {
+            for id in program.function_ids().filter(|id| untyped_parameter(program.function(*id)).is_none()) {
+                match kernel.wf_signature(id) {
+                    Ok(()) => is_sound[id.0 as usize] = true,
+                    Err(rejection) => ill_formed.push(*rejection),
+                }
+            }
+        }
+        let body = |id: FunctionId| {
+            let can_start = callees(program.function(id)).iter().chain([&id]).all(|f| is_sound[f.0 as usize]);
+            if can_start { body::elaborate(&globals, id) } else { Vec::new() }
+        };
+        let bodies = program.function_ids().map(body).collect();
+        let Globals { definitions, signatures, .. } = globals;
+        Attempt { derivation: Derivation { definitions, signatures, bodies }, ill_formed }
+    }
+}
+
+/// The functions that a body calls.
+pub fn callees(function: &Function) -> Vec<FunctionId> {
+    let mut callees = Vec::new();
+    function.body.each_statement(&mut |statement| {
+        if let Action::Let(_, Value::Call { function, .. }) = &statement.kind {
+            callees.push(*function);
+        }
+    });
+    callees
+}
+
+/// What each function's body may assume from the written part of its signature, if that is well formed.
+pub fn preconditions(program: &Program) -> Vec<(FunctionId, Environment)> {
+    let mut globals = Globals::new(program);
+    if !globals.ill_formed_definitions().is_empty() {
+        return Vec::new();
+    }
+    for (function, FunctionType { input, output }) in program.functions.iter().zip(&mut globals.signatures) {
+        let top = |x: Var| globals.plain.top(program.var(x).shape);
+        let entry = |x: &Var| (*x, input.get(*x).cloned().unwrap_or_else(|| top(*x)));
+        input.entries = function.parameters.iter().map(entry).collect();
+        let tops = function.parameters.iter().map(|x| (*x, top(*x)));
+        *output = Frame::of(tops.chain([(Var::NU, top(function.result))]).collect());
+    }
+    let enter = |id| Some((id, globals.kernel(id, &mut Credulous).enter().ok()?.0));
+    program.function_ids().filter_map(enter).collect()
 }
 
 /// The program's type definitions, as the kernel will have them.
@@ -69,19 +124,33 @@ pub fn definitions(program: &Program) -> Vec<Definition> {
     Globals::without_signatures(program).definitions
 }
 
-fn require_signature(program: &Program, function: &Function) -> Result<(), Diagnostic> {
+fn untyped_parameter(function: &Function) -> Option<Var> {
     let typed = &function.signature.inputs.entries;
-    let Some(untyped) = function.parameters.iter().find(|x| typed.iter().all(|(y, _)| y != *x)) else {
-        return Ok(());
-    };
-    let info = program.var(*untyped);
-    let name = info.name.as_deref().unwrap_or("_");
-    Err(Diagnostic::new(info.span, format!("parameter `{name}` of `{}` has no type", function.name))
-        .label(info.span, "`check` needs every signature")
-        .help(format!("write `{name}: TYPE`, or let `consort verify` infer it")))
+    function.parameters.iter().copied().find(|x| typed.iter().all(|(y, _)| y != x))
+}
+
+fn missing_signatures(program: &Program) -> Option<Diagnostic> {
+    Diagnostic::all(program.functions.iter().filter_map(|function| {
+        let info = program.var(untyped_parameter(function)?);
+        let name = info.name.as_deref().unwrap_or("_");
+        let error =
+            Diagnostic::new(info.span, format!("parameter `{name}` of `{}` has no type", function.name))
+                .label(info.span, "`check` needs every signature")
+                .help(format!("write `{name}: TYPE`, or let `consort verify` infer it"));
+        Some(error)
+    }))
 }
 
 impl<'a> Globals<'a> {
+    fn kernel<'k>(&'k self, function: FunctionId, oracle: &'k mut dyn Oracle) -> Kernel<'k> {
+        Kernel::new(self.program, (&self.definitions, &self.signatures), function, Options::default(), oracle)
+    }
+
+    fn ill_formed_definitions(&self) -> Vec<Rejection> {
+        let fault = |index| self.kernel(self.program.main(), &mut Credulous).wf_definition_at(index).err();
+        (0..self.definitions.len()).filter_map(fault).map(|rejection| *rejection).collect()
+    }
+
     fn without_signatures(program: &'a Program) -> Globals<'a> {
         let plain = Plain::new(program);
         let contextual = translate::contextual_definitions(&program.definitions);

@@ -1,17 +1,24 @@
-//! Elaboration followed by the kernel: the one way in which a program comes to be called well typed.
+//! Elaboration followed by the kernel, as `check` runs them.
 
-use super::elaborate;
-use crate::checker::{self, Accepted, Options, Rejection};
-use crate::logic::Prover;
+use super::recovery::rejections;
+use super::{Attempt, missing_signatures};
+use crate::checker::{Accepted, CheckSet, Options, Rejection, Theorem, prove};
 use crate::syntax::Diagnostic;
 use crate::syntax::core::Program;
 use crate::typing::Derivation;
 
 pub enum Typing {
-    WellTyped(Derivation, Accepted),
+    WellTyped(Derivation, Theorem),
+    /// The first fault, which holds the later ones.
     Rejected(Derivation, Box<Rejection>),
-    /// A signature is missing.
-    Incomplete(Diagnostic),
+    Incomplete(Box<Incomplete>),
+}
+
+/// Signatures are missing. The functions that need none of them have been checked.
+pub struct Incomplete {
+    pub missing: Diagnostic,
+    pub derivation: Derivation,
+    pub rejections: Vec<Rejection>,
 }
 
 impl Typing {
@@ -26,11 +33,24 @@ impl Typing {
 }
 
 pub fn typecheck(program: &Program, options: Options) -> Typing {
-    match elaborate(program) {
-        Ok(derivation) => match checker::check(program, &derivation, options, &mut Prover::default()) {
-            Ok(accepted) => Typing::WellTyped(derivation, accepted),
-            Err(rejection) => Typing::Rejected(derivation, rejection),
-        },
-        Err(diagnostic) => Typing::Incomplete(diagnostic),
+    if let Some(missing) = crate::checker::uncovered(program) {
+        let derivation = Derivation { definitions: Vec::new(), signatures: Vec::new(), bodies: Vec::new() };
+        return Typing::Incomplete(Box::new(Incomplete { missing, derivation, rejections: Vec::new() }));
+    }
+    let attempt = Attempt::new(program);
+    if let Some(missing) = missing_signatures(program) {
+        let rejections = rejections(program, &attempt, options, None);
+        return Typing::Incomplete(Box::new(Incomplete {
+            missing,
+            derivation: attempt.derivation,
+            rejections,
+        }));
+    }
+    match prove(program, &attempt.derivation, options, &CheckSet::new()) {
+        Ok(theorem) => Typing::WellTyped(attempt.derivation, theorem),
+        Err(mut first) => {
+            first.later = rejections(program, &attempt, options, Some(&first));
+            Typing::Rejected(attempt.derivation, first)
+        }
     }
 }

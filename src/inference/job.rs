@@ -2,6 +2,7 @@
 
 use super::refinements::External;
 use super::{Emitted, Obstacle};
+use crate::checker::CheckSet;
 use crate::syntax::core::Program;
 use crate::syntax::{Diagnostic, Source};
 use std::sync::Arc;
@@ -21,6 +22,8 @@ pub struct Options {
     pub solvers: Vec<String>,
     /// Whether to give the Horn clauses as a script.
     pub wants_clauses: bool,
+    /// Checks that the proof may assume a run to get past.
+    pub assumed: CheckSet,
 }
 
 /// One program to annotate, shared by the threads that work on it.

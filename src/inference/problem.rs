@@ -5,7 +5,7 @@ use super::obstacle::Refused;
 use super::ownership::{self, Failure};
 use super::refinements::{Effort, Extent, LONG, Observation, System, guess, open_parts};
 use super::{Obstacle, Options, summaries};
-use crate::checker::{self, Obligation, Oracle, Premise};
+use crate::checker::{self, Obligation, Oracle, Passed, Premise};
 use crate::elaboration::elaborate;
 use crate::logic::{Prover, Stop, Verdict};
 use crate::monitor::{Sample, Sampling, sample};
@@ -33,6 +33,7 @@ pub struct Problem {
 /// Keeps the implications that depend on the predicates, and lets the kernel go on.
 struct Collector {
     prover: Prover,
+    passed: Passed,
     obligations: Vec<Obligation>,
 }
 
@@ -40,6 +41,10 @@ impl Oracle for Collector {
     fn decide(&mut self, obligation: &Obligation) -> Verdict {
         self.obligations.extend(open_parts(obligation, &mut self.prover));
         Verdict::Valid
+    }
+
+    fn passed(&self) -> Option<&Passed> {
+        Some(&self.passed)
     }
 }
 
@@ -82,8 +87,11 @@ impl Problem {
     ) -> Result<Problem, Box<Refused>> {
         let program = annotations.apply(program);
         let derivation = elaborate(&program).expect("the template has every signature");
-        let mut collector =
-            Collector { prover: Prover::new(Duration::from_millis(500)), obligations: Vec::new() };
+        let mut collector = Collector {
+            prover: Prover::new(Duration::from_millis(500)),
+            passed: Passed::new(&program, options.check_null, &options.assumed),
+            obligations: Vec::new(),
+        };
         let record =
             !annotations.unknowns.is_empty() && options.guess && program.points <= MOST_POINTS_SAMPLED;
         match checker::check(

@@ -6,6 +6,7 @@ mod derivation;
 mod diagnostic;
 mod fuzz;
 mod glossary;
+pub mod message;
 mod names;
 mod operands;
 mod outcome;

@@ -1,8 +1,11 @@
 //! What a command says about one file.
 
-use super::{Outcome, Severity, render};
-use crate::syntax::{Diagnostic, Source};
+use super::{Outcome, Severity, message, render};
+use crate::syntax::{Diagnostic, Source, Span};
 use serde::Serialize;
+
+/// Of more diagnostics than this, the text gives only the count.
+const MOST_SHOWN: usize = 50;
 
 /// Serialises to the object that `--json` prints.
 #[derive(Clone, Debug, Serialize)]
@@ -13,6 +16,8 @@ pub struct Report {
     /// `line`, `column`, `message`, `rule`, `value`, `inputs`, `steps` and so on, where they apply.
     #[serde(flatten)]
     pub fields: serde_json::Map<String, serde_json::Value>,
+    /// In source order.
+    pub diagnostics: Vec<message::Diagnostic>,
     /// Text for people, which may be coloured. It comes before the line with the outcome.
     #[serde(skip)]
     pub details: String,
@@ -23,30 +28,66 @@ pub struct Report {
 
 impl Report {
     pub fn new(file: Option<&str>, outcome: Outcome) -> Report {
-        let (fields, details, summary) = Default::default();
-        Report { file: file.map(str::to_owned), outcome, fields, details, summary }
+        let (fields, diagnostics, details, summary) = Default::default();
+        Report { file: file.map(str::to_owned), outcome, fields, diagnostics, details, summary }
     }
 
-    /// An outcome with a place in the source: sets `line`, `column`, `message` and the details.
+    /// An outcome with a place in the source: sets `line`, `column`, `message`, the diagnostics and the details.
     pub fn located(source: &Source, outcome: Outcome, diagnostic: &Diagnostic) -> Report {
-        let position = source.position(diagnostic.span.start);
-        let severity = if outcome.status() == 3 { Severity::Warning } else { Severity::Error };
-        let report = Report::new(Some(source.name()), outcome)
+        let severity = match outcome {
+            Outcome::Untypable | Outcome::Unknown => Severity::Unproved,
+            _ if outcome.status() == 3 => Severity::Stopped,
+            _ => Severity::Error,
+        };
+        let report = Report::new(Some(source.name()), outcome).at(source, diagnostic.span, diagnostic);
+        report.diagnose(source, diagnostic.clone().each().map(|each| (severity, each)))
+    }
+
+    /// Sets the fields that tell of the main diagnostic, which lies within `span` or was caused there.
+    pub fn at(self, source: &Source, span: Span, diagnostic: &Diagnostic) -> Report {
+        let position = source.position(span.start);
+        let report = self
             .field("line", position.line)
             .field("column", position.column)
-            .field("message", diagnostic.message.as_str())
-            .details(&render(source, severity, diagnostic));
+            .field("message", diagnostic.message.as_str());
         match &diagnostic.help {
             Some(help) => report.field("help", help.as_str()),
             None => report,
         }
     }
 
+    pub fn diagnose(
+        mut self,
+        source: &Source,
+        all: impl IntoIterator<Item = (Severity, Diagnostic)>,
+    ) -> Report {
+        let mut all = Vec::from_iter(all);
+        all.sort_by_key(|(_, diagnostic)| diagnostic.span.start);
+        for (index, (severity, diagnostic)) in all.iter().enumerate() {
+            let level = match severity {
+                Severity::Warning => message::Severity::Warning,
+                _ => message::Severity::Error,
+            };
+            self.diagnostics.push(message::Diagnostic::new(source, level, diagnostic));
+            if index < MOST_SHOWN {
+                self = self.details(&render(source, *severity, diagnostic));
+            }
+        }
+        self.diagnostics.sort_by_key(|diagnostic| diagnostic.range);
+        match all.len().saturating_sub(MOST_SHOWN) {
+            0 => self,
+            more => self.details(&format!("… and {more} more, which `--json` lists")),
+        }
+    }
+
     /// An `error` with no place in a source.
     pub fn error(file: Option<&str>, message: &str) -> Report {
-        Report::new(file, Outcome::Error)
-            .field("message", message)
-            .details(&super::diagnostic::unlocated(message))
+        Report {
+            diagnostics: vec![message::Diagnostic::at_start(message)],
+            ..Report::new(file, Outcome::Error)
+        }
+        .field("message", message)
+        .details(&super::diagnostic::unlocated(message))
     }
 
     pub fn field(mut self, name: &str, value: impl Into<serde_json::Value>) -> Report {

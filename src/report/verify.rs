@@ -1,12 +1,13 @@
 //! The report of `verify`.
 
 use super::{Glossary, Outcome, Report, explain_rejection, input_flag, stop_diagnostic};
+use crate::checker::Theorem;
 use crate::inference::{Obstacle, Refused};
 use crate::logic::Integer;
 use crate::semantics::{Config, DEFAULT_FUEL, Listed};
 use crate::syntax::core::Program;
 use crate::syntax::{Diagnostic, Source};
-use crate::verification::{Certificate, Verdict, Verification};
+use crate::verification::{Verdict, Verification};
 use itertools::Itertools;
 
 pub fn verify_report(source: &Source, program: &Program, verification: &Verification) -> Report {
@@ -15,7 +16,11 @@ pub fn verify_report(source: &Source, program: &Program, verification: &Verifica
         false => "the search found no failing run, but did not cover every path",
     };
     let mut report = match &verification.verdict {
-        Verdict::Verified(certificate) => verified(source, certificate),
+        Verdict::Verified(certificate) => {
+            let report =
+                safe(source, program, Outcome::Verified, &certificate.theorem, verification.check_null);
+            certificate.declarations.iter().fold(report, |report, declaration| report.details(declaration))
+        }
         Verdict::Unsafe(inputs) => failing_run(source, program, inputs),
         Verdict::Untypable(obstacle) => {
             Report::located(source, Outcome::Untypable, &obstacle_diagnostic(source, obstacle).note(coverage))
@@ -65,11 +70,22 @@ pub fn with_trust(report: Report, proved: usize, trusted: usize) -> Report {
     report.field("trusted_aliases", trusted).summary(summary)
 }
 
-fn verified(source: &Source, certificate: &Certificate) -> Report {
-    let report = Report::new(Some(source.name()), Outcome::Verified);
-    let report =
-        certificate.declarations.iter().fold(report, |report, declaration| report.details(declaration));
-    with_trust(report, certificate.proved_aliases, certificate.trusted_aliases)
+/// The one way to say that a program is safe. It takes the kernel's word for this very program.
+pub fn safe(
+    source: &Source,
+    program: &Program,
+    outcome: Outcome,
+    theorem: &Theorem,
+    check_null: bool,
+) -> Report {
+    if !theorem.shows_safe(program, check_null) {
+        return Report::error(
+            Some(source.name()),
+            "an internal fault, please report it: the proof is of another claim",
+        );
+    }
+    let proved = theorem.aliases.iter().filter(|(_, is_proved)| *is_proved).count();
+    with_trust(Report::new(Some(source.name()), outcome), proved, theorem.aliases.len() - proved)
 }
 
 fn failing_run(source: &Source, program: &Program, inputs: &[Integer]) -> Report {
@@ -90,7 +106,7 @@ fn failing_run(source: &Source, program: &Program, inputs: &[Integer]) -> Report
     let located = Report::located(source, Outcome::Unsafe, &diagnostic);
     report.fields.extend(located.fields);
     let failure = report.outcome.to_string();
-    Report { outcome: Outcome::Unsafe, details: located.details, ..report }
+    Report { outcome: Outcome::Unsafe, details: located.details, diagnostics: located.diagnostics, ..report }
         .summary(format!("({failure})"))
         .field("failure", failure)
 }

@@ -1,7 +1,7 @@
 //! A run that contradicts a derivation which the kernel accepted.
 
 use super::{Glossary, Outcome, Report, input_flag, show, stop_diagnostic};
-use crate::checker::Accepted;
+use crate::checker::{Accepted, Theorem};
 use crate::monitor::{Breach, Violation};
 use crate::semantics::{Config, Stop};
 use crate::syntax::{Diagnostic, Source};
@@ -11,10 +11,10 @@ use itertools::Itertools;
 pub fn violation_report(
     source: &Source,
     config: &Config<'_>,
-    typing: (&Derivation, &Accepted),
+    (derivation, theorem): (&Derivation, &Theorem),
     violation: &Violation,
 ) -> Report {
-    let mut diagnostic = explain_violation(source, config, typing, violation);
+    let mut diagnostic = explain_violation(source, config, (derivation, theorem), violation);
     if config.inputs().len() > 0 {
         diagnostic =
             diagnostic.help(format!("repeat this run with `--monitor {}`", input_flag(config.inputs())));

@@ -33,11 +33,34 @@ pub struct Diagnostic {
     pub labels: Vec<(Span, String)>,
     pub notes: Vec<String>,
     pub help: Option<String>,
+    /// Other errors that the same pass found.
+    pub others: Box<[Diagnostic]>,
 }
 
 impl Diagnostic {
     pub fn new(span: Span, message: impl Into<String>) -> Diagnostic {
-        Diagnostic { span, message: message.into(), labels: Vec::new(), notes: Vec::new(), help: None }
+        Diagnostic {
+            span,
+            message: message.into(),
+            labels: Vec::new(),
+            notes: Vec::new(),
+            help: None,
+            others: Box::default(),
+        }
+    }
+
+    /// The first in the source, with the rest as its `others`.
+    pub fn all(diagnostics: impl IntoIterator<Item = Diagnostic>) -> Option<Diagnostic> {
+        let mut all: Vec<_> = diagnostics.into_iter().flat_map(Diagnostic::each).collect();
+        all.sort_by_key(|diagnostic| diagnostic.span.start);
+        let mut all = all.into_iter();
+        all.next().map(|first| Diagnostic { others: all.collect(), ..first })
+    }
+
+    /// Itself, and then its `others`.
+    pub fn each(mut self) -> impl Iterator<Item = Diagnostic> {
+        let others = std::mem::take(&mut self.others);
+        std::iter::once(self).chain(others)
     }
 
     pub fn label(mut self, span: Span, text: impl Into<String>) -> Diagnostic {

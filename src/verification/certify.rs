@@ -1,44 +1,41 @@
 //! Has the kernel check annotated text as `check` would.
 
 use super::Options;
-use crate::checker::Accepted;
-use crate::elaboration::{Typing, typecheck};
-use crate::inference::Emitted;
+use crate::checker::{self, Theorem};
+use crate::elaboration::elaborate;
+use crate::inference::{Emitted, Refused};
 use crate::logic::Stop;
 use crate::syntax::core::Program;
-use crate::syntax::{Source, compile, is_same_program};
+use crate::syntax::{Source, compile};
 use itertools::Itertools;
 
-/// An annotated program that the kernel has accepted, and that differs from the user's only in annotations.
+/// An annotated program, and the kernel's word that it is well typed.
 #[derive(Clone, Debug)]
 pub struct Certificate {
     pub text: String,
     /// The type definitions and signatures that were inferred.
     pub declarations: Vec<String>,
-    /// How many `alias` statements the kernel proved, and how many it took on trust.
-    pub proved_aliases: usize,
-    pub trusted_aliases: usize,
+    pub theorem: Theorem,
 }
 
 impl Certificate {
-    fn new(text: String, declarations: Vec<String>, accepted: &Accepted) -> Certificate {
-        let proved_aliases = accepted.aliases.iter().filter(|(_, is_proved)| *is_proved).count();
-        Certificate {
-            text,
-            declarations,
-            proved_aliases,
-            trusted_aliases: accepted.aliases.len() - proved_aliases,
-        }
+    /// How many `alias` statements the kernel took on trust.
+    pub fn trusted_aliases(&self) -> usize {
+        self.theorem.aliases.iter().filter(|(_, is_proved)| !is_proved).count()
     }
 }
 
-/// The program's own annotations may be a proof already.
-pub fn as_written(source: &Source, program: &Program, options: &Options) -> Result<Certificate, Box<Typing>> {
-    match typecheck(program, options.kernel()) {
-        Typing::WellTyped(_, accepted) => {
-            Ok(Certificate::new(source.text().to_owned(), Vec::new(), &accepted))
-        }
-        other => Err(Box::new(other)),
+/// The program's own annotations may be a proof already. The error is `None` unless the kernel refutes them.
+pub fn as_written(
+    source: &Source,
+    program: &Program,
+    options: &Options,
+) -> Result<Certificate, Option<Box<Refused>>> {
+    let derivation = elaborate(program).map_err(|_| None)?;
+    match checker::prove(program, &derivation, options.kernel(), &options.assumed) {
+        Ok(theorem) => Ok(Certificate { text: source.text().to_owned(), declarations: Vec::new(), theorem }),
+        Err(rejection) if rejection.is_undecided() => Err(None),
+        Err(rejection) => Err(Some(Box::new(Refused { program: program.clone(), derivation, rejection }))),
     }
 }
 
@@ -54,21 +51,21 @@ pub fn certify(
         let fault = |what: String| Some(format!("{what}\n{}", emitted.text)).filter(|_| !Stop::is_due_here());
         let annotated = compile(&text)
             .map_err(|error| fault(format!("line {}: {}", text.line_of(error.span.start), error.message)))?;
-        if !is_same_program(program, &annotated) {
-            return Err(fault("the annotations changed the program".into()));
-        }
-        match typecheck(&annotated, options.kernel()) {
-            Typing::WellTyped(_, accepted) => {
-                Ok(Certificate::new(emitted.text, emitted.declarations, &accepted))
+        let derivation = elaborate(&annotated).map_err(|error| fault(error.message))?;
+        match checker::prove(&annotated, &derivation, options.kernel(), &options.assumed) {
+            Ok(theorem) if theorem.leaves_open(program, options.check_null).is_none() => {
+                Err(fault("the annotations changed the program".into()))
             }
-            Typing::Rejected(_, rejection) if rejection.is_undecided() => Err(None),
-            Typing::Rejected(_, rejection) => Err(fault(format!(
+            Ok(theorem) => {
+                Ok(Certificate { text: emitted.text, declarations: emitted.declarations, theorem })
+            }
+            Err(rejection) if rejection.is_undecided() => Err(None),
+            Err(rejection) => Err(fault(format!(
                 "line {}: {} needs that {}",
                 text.line_of(rejection.span.start),
                 rejection.rule,
                 rejection.premise.statement()
             ))),
-            Typing::Incomplete(error) => Err(fault(error.message)),
         }
     };
     texts.map(attempt).take_while_inclusive(Result::is_err).last().unwrap_or(Err(None))

@@ -2,8 +2,7 @@
 
 use super::certify::{as_written, certify};
 use super::{Certificate, Options, Verdict, Verification};
-use crate::elaboration::Typing;
-use crate::inference::{Emitted, Host, Job, News, Obstacle, Refused, infer};
+use crate::inference::{Emitted, Host, Job, News, Obstacle, infer};
 use crate::logic::{Stop, large_stack_thread};
 use crate::search::{Finding, Wanted, search};
 use crate::syntax::core::Program;
@@ -60,14 +59,11 @@ impl Task {
 
     fn prove(self: Arc<Task>) {
         let Job { source, program, .. } = &*self.job;
-        let refused = match as_written(source, program, &self.options).map_err(|typing| *typing) {
+        let refused = match as_written(source, program, &self.options) {
             Ok(certificate) if !self.options.wants_clauses => {
                 return self.send(Message::Verified(certificate, None));
             }
-            Err(Typing::Rejected(derivation, rejection)) if !rejection.is_undecided() => {
-                Some(Box::new(Refused { program: program.clone(), derivation, rejection }))
-            }
-            _ => None,
+            other => other.err().flatten(),
         };
         infer(&self.job.clone(), &(self as Arc<dyn Host>), refused);
     }
@@ -163,7 +159,7 @@ pub fn verify(source: &Source, program: &Program, options: &Options) -> Verifica
     }
     task.stop.request();
     task.job.end();
-    standing.conclude()
+    standing.conclude(options)
 }
 
 impl Standing {
@@ -187,12 +183,12 @@ impl Standing {
         match (&self.finding, &self.certificate) {
             (Some(Finding::Failure(_)), _) => !options.wants_clauses || self.clauses.is_some() || is_settled,
             // A proof says nothing of the aliases that it trusts.
-            (_, Some(certificate)) if !options.check_alias || certificate.trusted_aliases == 0 => true,
+            (_, Some(certificate)) if !options.check_alias || certificate.trusted_aliases() == 0 => true,
             (finding, _) => finding.is_some() && is_settled,
         }
     }
 
-    fn conclude(self) -> Verification {
+    fn conclude(self, options: &Options) -> Verification {
         let is_exhaustive = self.finding == Some(Finding::Exhausted);
         let verdict = match (self.finding, self.certificate, self.obstacle) {
             (Some(Finding::Failure(inputs)), ..) => Verdict::Unsafe(inputs),
@@ -202,6 +198,7 @@ impl Standing {
         };
         Verification {
             verdict,
+            check_null: options.check_null,
             is_exhaustive,
             clauses: self.clauses.flatten(),
             faults: self.faults,

@@ -15,7 +15,7 @@ fn refusal(text: &str, check_null: bool) -> Option<(&'static str, Premise)> {
     match typecheck(&program, Options { check_null, record: false }) {
         Typing::WellTyped(..) => None,
         Typing::Rejected(_, rejection) => Some((rejection.rule, rejection.premise)),
-        Typing::Incomplete(error) => panic!("{}\n{text}", error.message),
+        Typing::Incomplete(error) => panic!("{}\n{text}", error.missing.message),
     }
 }
 
