@@ -18,6 +18,8 @@ pub struct Program {
     pub shapes: Shapes,
     /// Every [`Point`] of the program is below this.
     pub points: u32,
+    /// The parts of each formula that is written as a conjunction. Only messages use them.
+    pub conjuncts: Vec<(Span, Formula)>,
 }
 
 #[derive(Clone, Debug)]

@@ -44,7 +44,10 @@ impl Lowerer<'_> {
 
     fn simple<'a>(&mut self, e: &Expr, want: Want<'a>) -> Result<Got<'a>> {
         let (value, shape) = match &e.kind {
-            ExprKind::Var(mention) => return self.variable(e.span, self.resolve_in_code(mention)?, want),
+            ExprKind::Var(mention) => {
+                let var = self.resolve_in_code(mention)?;
+                return self.variable(e.span, var, want);
+            }
             ExprKind::Chain(first, links) => return self.chain(e.span, first, links, want),
             ExprKind::Fill(parts) => return self.fill(e.span, parts, want),
             ExprKind::Field(tuple, index) => {
@@ -185,13 +188,16 @@ impl Lowerer<'_> {
         let Some(&function) = self.functions.get(&*callee.text) else {
             let error = Diagnostic::new(callee.span, format!("there is no function `{}`", callee.text));
             let known = self.tree.functions.iter().map(|function| &*function.name.text);
-            return Err(match (similar(&callee.text, known), &*callee.text) {
+            self.note_unbound(match (similar(&callee.text, known), &*callee.text) {
                 (Some(name), _) => error.help(format!("did you mean `{name}`?")),
                 (_, "ref") => error.help("a cell is made with `mkref e`"),
                 (_, "len" | "length") => error.help("the length of an array is `a.length`"),
                 (_, "ctx") => error.note("only an annotation can query the calling context"),
                 _ => error,
-            });
+            })?;
+            let shapes = arguments.iter().map(|_| self.unifier.unknown()).collect_vec();
+            self.distinct(arguments, &shapes, false)?;
+            return Ok((Value::Null, self.unifier.unknown()));
         };
         let (parameters, result) = self.interfaces[function.0 as usize].clone();
         if parameters.len() != arguments.len() {

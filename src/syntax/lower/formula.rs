@@ -24,7 +24,18 @@ pub(super) enum Mode {
 type Links = [(Operator, Expr)];
 
 impl Lowerer<'_> {
+    /// A whole formula. If it is a conjunction, its conjuncts are noted for messages to point at.
     pub(super) fn formula(&mut self, e: &Expr, mode: Mode) -> Result<Formula> {
+        let Some(operands) = conjunction(e) else { return self.subformula(e, mode) };
+        let each = operands.map(|operand| {
+            let part = self.formula(operand, mode)?;
+            self.conjuncts.extend(conjunction(operand).is_none().then(|| (operand.span, part.clone())));
+            Ok(part)
+        });
+        Ok(Formula::all(each.collect::<Result<Vec<_>>>()?))
+    }
+
+    fn subformula(&mut self, e: &Expr, mode: Mode) -> Result<Formula> {
         match &e.kind {
             ExprKind::Var(mention) if mode == Mode::Bounds && &*mention.name.text == "T" => {
                 Ok(Formula::top())
@@ -39,10 +50,10 @@ impl Lowerer<'_> {
             (ExprKind::Bool(truth), _) => Term::truth((*truth).into()),
             (ExprKind::Chosen, Mode::Bounds) => Var::NU.into(),
             (ExprKind::Chosen, _) => return Err(misplaced_value(e.span)),
-            (ExprKind::Prefix(Operator::Not, operand), _) => Term::truth(!self.formula(operand, mode)?),
+            (ExprKind::Prefix(Operator::Not, operand), _) => Term::truth(!self.subformula(operand, mode)?),
             (ExprKind::Prefix(_, operand), _) => -&self.term(operand, mode)?,
             (ExprKind::Implies(sides), _) => {
-                Term::truth(self.formula(&sides[0], mode)?.implies(&self.formula(&sides[1], mode)?))
+                Term::truth(self.subformula(&sides[0], mode)?.implies(&self.subformula(&sides[1], mode)?))
             }
             (ExprKind::Chain(first, links), _) => self.chain_term(e.span, first, links, mode)?,
             (_, Mode::Annotation) => self.annotation_atom(e)?,
@@ -81,7 +92,7 @@ impl Lowerer<'_> {
         let operands = once(first).chain(links.iter().map(|(_, operand)| operand));
         match links[0].0.level() {
             level @ (Level::Or | Level::And) => {
-                let parts: Vec<_> = operands.map(|e| self.formula(e, mode)).try_collect()?;
+                let parts: Vec<_> = operands.map(|e| self.subformula(e, mode)).try_collect()?;
                 Ok(Term::truth(if level == Level::And { Formula::all(parts) } else { Formula::any(parts) }))
             }
             Level::Sum => {
@@ -177,6 +188,15 @@ impl Lowerer<'_> {
 fn is_opaque(e: &Expr) -> bool {
     use ExprKind::*;
     !matches!(e.kind, Int(_) | Bool(_) | Chosen | Prefix(..) | Implies(_) | Chain(..))
+}
+
+fn conjunction(e: &Expr) -> Option<impl Iterator<Item = &Expr>> {
+    match &e.kind {
+        ExprKind::Chain(first, links) if links[0].0.level() == Level::And => {
+            Some(once(&**first).chain(links.iter().map(|(_, operand)| operand)))
+        }
+        _ => None,
+    }
 }
 
 /// Whether `~` is among the operands, at any depth of operators.

@@ -40,10 +40,15 @@ impl Lowerer<'_> {
         let inputs = self.frame(&function.parameters, parameters, &mut binders)?;
 
         // Only parameters and ghosts are in scope, so whatever is listed is a parameter.
-        let listed =
-            function.outputs.as_ref().map(|frame| self.listed(frame)).transpose().map_err(|error| {
-                error.note("after the `=>` of a signature stand the function's parameters, each at most once")
-            })?;
+        let rule = "after the `=>` of a signature stand the function's parameters, each at most once";
+        let earlier = self.unbound.len();
+        let listed = function
+            .outputs
+            .as_ref()
+            .map(|frame| self.listed(frame))
+            .transpose()
+            .map_err(|error| error.note(rule))?;
+        self.unbound[earlier..].iter_mut().for_each(|error| error.notes.push(rule.into()));
         let outer = self.names.mark();
         self.bind_ghosts(
             function.result.iter().chain(function.outputs.iter().flat_map(types_of)),
@@ -80,7 +85,7 @@ impl Lowerer<'_> {
     }
 
     /// The variables that a frame lists. The frame's own ghosts do not hide them.
-    fn listed(&self, frame: &surface::Frame) -> Result<Vec<Var>> {
+    fn listed(&mut self, frame: &surface::Frame) -> Result<Vec<Var>> {
         let mut seen = FxHashMap::default();
         let each = frame.entries.iter().map(|(mention, _)| {
             let (var, name) = (self.resolve_variable(mention)?, &mention.name);

@@ -12,12 +12,12 @@ mod sequence;
 mod shapes;
 mod types;
 
-use super::annotation::{DefinitionId, Signature};
+use super::annotation::{Definition, DefinitionId, Signature};
 use super::core::{Action, Anchor, Function, FunctionId, Located, Point, Program, Side, Statement, VarInfo};
 use super::surface::{self, Name, Tree};
 use super::unify::Unifier;
 use super::{Diagnostic, Result, Scope, Shape, ShapeId, Shapes, Span};
-use crate::logic::{Label, Var};
+use crate::logic::{Formula, Label, Var};
 use equality::Comparisons;
 use names::{Names, distinct};
 use place::{Place, Want};
@@ -50,6 +50,9 @@ struct Lowerer<'t> {
     /// The statement of a sequence that was entered last: its expression, and the whole of it.
     item: Option<(Span, Span)>,
     formula_depth: usize,
+    conjuncts: Vec<(Span, Formula)>,
+    /// An error for each use of a name that is not bound. Lowering goes on past them.
+    unbound: Vec<Diagnostic>,
 }
 
 pub fn lower(tree: &Tree) -> Result<Program> {
@@ -64,12 +67,11 @@ pub fn lower(tree: &Tree) -> Result<Program> {
 
 fn lower_with(tree: &Tree, comparisons: Comparisons) -> Result<(Program, Comparisons)> {
     let mut lowerer = Lowerer { comparisons, ..Lowerer::new(tree) };
-    let definitions = tree.definitions.iter().map(|it| lowerer.definition(it)).collect::<Result<_>>()?;
-    let mut functions = Vec::new();
-    for (index, function) in tree.functions.iter().enumerate() {
-        functions.push(lowerer.function(index, function)?);
+    let lowered = lowerer.program();
+    if let Some(errors) = Diagnostic::all(lowerer.unbound.drain(..).chain(lowered.as_ref().err().cloned())) {
+        return Err(errors);
     }
-    functions.push(lowerer.main()?);
+    let (functions, definitions) = lowered?;
     let comparisons = std::mem::take(&mut lowerer.comparisons);
     Ok((lowerer.finish(functions, definitions)?, comparisons))
 }
@@ -114,7 +116,20 @@ impl<'t> Lowerer<'t> {
             },
             item: None,
             formula_depth: 0,
+            conjuncts: Vec::new(),
+            unbound: Vec::new(),
         }
+    }
+
+    fn program(&mut self) -> Result<(Vec<Function>, Vec<Definition>)> {
+        let tree = self.tree;
+        let definitions = tree.definitions.iter().map(|it| self.definition(it)).collect::<Result<_>>()?;
+        let mut functions = Vec::new();
+        for (index, function) in tree.functions.iter().enumerate() {
+            functions.push(self.function(index, function)?);
+        }
+        functions.push(self.main()?);
+        Ok((functions, definitions))
     }
 
     fn function(&mut self, index: usize, function: &'t surface::Function) -> Result<Function> {

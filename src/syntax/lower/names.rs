@@ -7,6 +7,9 @@ use crate::syntax::{Diagnostic, Result, Scope, ShapeId};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
+/// Each costs a search for what was meant.
+const MOST_UNBOUND: usize = 500;
+
 #[derive(Default)]
 pub(super) struct Names {
     /// What bears each name, the innermost last.
@@ -59,7 +62,7 @@ impl Lowerer<'_> {
         }
     }
 
-    pub(super) fn resolve_in_code(&self, Mention { name, carets }: &Mention) -> Result<Var> {
+    pub(super) fn resolve_in_code(&mut self, Mention { name, carets }: &Mention) -> Result<Var> {
         if *carets > 0 {
             return Err(Diagnostic::new(
                 name.span,
@@ -67,28 +70,29 @@ impl Lowerer<'_> {
             ));
         }
         let bearer = self.names.bearers(&name.text).find(|bearer| bearer.in_code);
-        bearer.map(|bearer| bearer.var).ok_or_else(|| self.unbound(name))
+        Ok(bearer.map_or_else(|| self.stand_in(name), Ok)?.var)
     }
 
-    pub(super) fn resolve_in_annotation(&self, Mention { name, carets }: &Mention) -> Result<Bearer> {
-        self.names.bearers(&name.text).nth(*carets).ok_or_else(|| {
-            match self.names.bearers(&name.text).count() {
-                0 => self.unbound(name),
-                n => Diagnostic::new(
-                    name.span,
-                    format!("`{}{}` is not in scope", name.text, "^".repeat(*carets)),
-                )
-                .note(format!(
-                    "each `^` skips one shadowing, and `{}` has {} here",
-                    name.text,
-                    n - 1
-                )),
-            }
-        })
+    pub(super) fn resolve_in_annotation(&mut self, Mention { name, carets }: &Mention) -> Result<Bearer> {
+        if let Some(bearer) = self.names.bearers(&name.text).nth(*carets) {
+            return Ok(bearer);
+        }
+        match self.names.bearers(&name.text).count() {
+            0 => self.stand_in(name),
+            n => Err(Diagnostic::new(
+                name.span,
+                format!("`{}{}` is not in scope", name.text, "^".repeat(*carets)),
+            )
+            .note(format!(
+                "each `^` skips one shadowing, and `{}` has {} here",
+                name.text,
+                n - 1
+            ))),
+        }
     }
 
     /// A name in an annotation that must be a variable of the program.
-    pub(super) fn resolve_variable(&self, mention: &Mention) -> Result<Var> {
+    pub(super) fn resolve_variable(&mut self, mention: &Mention) -> Result<Var> {
         match self.resolve_in_annotation(mention)? {
             Bearer { var, in_code: true, .. } => Ok(var),
             Bearer { var, .. } => {
@@ -97,6 +101,22 @@ impl Lowerer<'_> {
                     .label(self.vars[var.index()].span, "the ghost"))
             }
         }
+    }
+
+    /// Notes that a name is not bound. It fails only when there have been too many.
+    pub(super) fn note_unbound(&mut self, error: Diagnostic) -> Result<()> {
+        if self.unbound.len() == MOST_UNBOUND {
+            return Err(error.note("what follows this was not read"));
+        }
+        self.unbound.push(error);
+        Ok(())
+    }
+
+    /// A variable that fits any use, so that an unbound name causes no other error.
+    fn stand_in(&mut self, name: &Name) -> Result<Bearer> {
+        self.note_unbound(self.unbound(name))?;
+        let shape = self.unifier.unknown();
+        Ok(Bearer { var: self.register(None, name.span, shape), shape, in_code: true })
     }
 
     fn unbound(&self, Name { text, span }: &Name) -> Diagnostic {

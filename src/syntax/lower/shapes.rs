@@ -174,7 +174,14 @@ impl Lowerer<'_> {
                 }
             })?;
         }
-        Ok(Program { functions, definitions, vars: self.vars, shapes: export.finish(), points: self.points })
+        Ok(Program {
+            functions,
+            definitions,
+            vars: self.vars,
+            shapes: export.finish(),
+            points: self.points,
+            conjuncts: self.conjuncts,
+        })
     }
 
     /// Gives the `Unpack` of each `t.0` a variable for every other component.

@@ -197,10 +197,12 @@ impl Lowerer<'_> {
         let Some(&(definition, defined)) = self.definitions.get(&*name.text) else {
             let error = Diagnostic::new(name.span, format!("there is no type `{}`", name.text));
             let known = self.tree.definitions.iter().map(|it| &*it.name.text).chain(["int"]);
-            return Err(match similar(&name.text, known) {
+            self.note_unbound(match similar(&name.text, known) {
                 Some(name) => error.help(format!("did you mean `{name}`?")),
                 None => error,
-            });
+            })?;
+            arguments.into_iter().flatten().try_for_each(|e| self.term(e, Mode::Annotation).map(drop))?;
+            return Ok(TypeKind::Int);
         };
         let declared = &self.tree.definitions[definition.0 as usize];
         let takes = |expected, found, noun| {
