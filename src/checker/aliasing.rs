@@ -12,7 +12,6 @@
 //! ```
 
 use super::{Checked, Kernel, Premise};
-use crate::logic::Formula;
 use crate::syntax::core::Path;
 use crate::typing::{Environment, Split, Type};
 
@@ -20,6 +19,7 @@ impl Kernel<'_> {
     /// The first half of T-Alias and T-AliasPtr, where the machine checks the alias. Gives τ₁ + τ₂.
     pub fn pool_trusted(&mut self, env: &mut Environment, left: &Path, right: &Path) -> Checked<Type> {
         self.follow(env, left)?;
+        unsound!(AliasFollowsLeftOnly => return self.pool(env, left, right));
         self.follow(env, right)?;
         let is_proved = self.is_one_pointer(env, left, right)?;
         self.aliases.push((self.span, is_proved));
@@ -29,8 +29,9 @@ impl Kernel<'_> {
     /// The first half of T-Same, where nothing is checked at run time. Gives τ₁ + τ₂.
     pub fn pool_proved(&mut self, env: &mut Environment, left: &Path, right: &Path) -> Checked<Type> {
         self.require(env, Premise::Identity, self.is_one_pointer(env, left, right)?)?;
-        let reachable = [self.references_on(env, left)?, self.references_on(env, right)?].concat();
-        self.prove(env, Premise::NotNull, Formula::all(reachable))?;
+        let reachable = self.is_reachable(env, left)?.and(&self.is_reachable(env, right)?);
+        unsound!(SameReachesLeftOnly => let reachable = self.is_reachable(env, left)?);
+        self.prove(env, Premise::NotNull, reachable)?;
         self.pool(env, left, right)
     }
 

@@ -6,6 +6,7 @@ use crate::typing::{Environment, Ownership, Refinement, Target, Type};
 
 pub(super) fn in_bounds(index: &Term, length: &Term) -> Formula {
     unsound!(LengthIsInBounds => let length = &(length + &1.into()));
+    unsound!(NegativeIsInBounds => return Formula::less(index, length));
     Formula::at_most(&0.into(), index).and(&Formula::less(index, length))
 }
 

@@ -68,9 +68,9 @@ impl Kernel<'_> {
     }
 
     /// ```text
-    /// λ ⊢ x⃗: τ⃗     λ ⊢ τ ⇒ x⃗: τ⃗′
-    /// ───────────────────────────────── WF-FunType
-    /// ⊢ ∀λ. (x⃗: τ⃗) → (x⃗: τ⃗′ | τ)
+    /// λ | x⃗, g⃗ ⊢ τ⃗, φ     λ | x⃗, g⃗, h⃗ ⊢ τ⃗′, τ, φ′     τᵢ and τᵢ′ have one shape
+    /// ───────────────────────────────────────────────────────────────────────── WF-FunType
+    /// ⊢ ∀λ, g⃗. (x⃗: τ⃗ | φ) → ∃h⃗. (x⃗: τ⃗′ | τ | φ′)
     /// ```
     ///
     /// Gives the parameters at their top types. It depends on no other signature.

@@ -8,13 +8,15 @@
 //!
 //! This is the paper's strengthening `τ ∧ x =τ y`, done once for all rules. Like T-Deref, it names nothing
 //! under ownership 0, where an alias may write.
+//!
+//! Where φ has a conjunct `ν = t`, the term `t` serves as the name, and no ghost is made. Beneath null, where
+//! there is no value for `t` to equal, neither the type nor the guarded fact claims anything.
 
 use super::{Checked, Event, Kernel, Origin, Premise};
 use crate::logic::{Formula, Term, Var};
 use crate::syntax::core::{Path, Projection};
-use crate::typing::{
-    Environment, Instance, Refinement, Sum, SumTarget, Target, Type, add_leaves, name_leaves,
-};
+use crate::typing::{Environment, Instance, Refinement, Sum, SumTarget, Target, Type, name_leaves};
+use itertools::izip;
 
 /// A term larger than this gets a ghost of its own, which keeps terms from doubling at every statement.
 const LARGEST_NAME: u32 = 32;
@@ -82,8 +84,11 @@ impl Kernel<'_> {
         self.open_under(env, place, &Formula::top(), summands)
     }
 
-    /// `guard` says that no reference on the way to `place` is null.
-    pub(super) fn open_under(
+    /// Opens the leaves that lie in one cell, or in no cell, and through `open_leaf` the cells beneath them.
+    ///
+    /// `guard` says that no reference on the way to `place` is null. The summands hold only then, since null
+    /// has every type, so each fact is assumed under it.
+    fn open_under(
         &mut self,
         env: &mut Environment,
         place: &Path,
@@ -97,18 +102,15 @@ impl Kernel<'_> {
         if !summands.iter().all(|summand| summand.has_layout_of(layout)) {
             return Err(self.reject(env, Premise::Shape));
         }
-        let paths = layout.leaf_paths().into_iter();
-        let paths: Vec<_> = paths
-            .map(|steps| Path { root: place.root, steps: [&place.steps[..], &steps].concat() })
-            .collect();
-        let mut names = Vec::new();
-        for (known, path) in known_names(summands).into_iter().zip(&paths) {
-            names.push(known.map_or_else(|| self.name(env, path), Ok)?);
-        }
+        let path = |steps: Vec<_>| Path { root: place.root, steps: [&place.steps[..], &steps].concat() };
+        let paths: Vec<_> = layout.leaf_paths().into_iter().map(path).collect();
+        // All are named before any is opened, since a refinement may mention the leaves beside it.
+        let names = known_names(summands).into_iter().zip(&paths);
+        let names = names.map(|(known, path)| known.map_or_else(|| self.name(env, path), Ok));
+        let names: Vec<_> = names.collect::<Checked<_>>()?;
         let mut opened = Vec::new();
-        for ((leaf, name), path) in name_leaves(summands, &names).iter().zip(&names).zip(&paths) {
-            let sum =
-                add_leaves(leaf, false, self.definitions).ok_or_else(|| self.reject(env, Premise::Shape))?;
+        for (leaf, name, path) in izip!(name_leaves(summands, &names), &names, &paths) {
+            let sum = self.add(env, &leaf, false)?;
             opened.push(self.open_leaf(env, path, guard, name, sum)?);
         }
         let mut opened = opened.into_iter();
@@ -118,10 +120,11 @@ impl Kernel<'_> {
     fn name(&mut self, env: &Environment, path: &Path) -> Checked<Term> {
         let ghost = self.fresh(env, Origin::Place(path.clone(), self.span))?;
         self.note(|| Event::Measured(ghost, path.clone()));
-
         Ok(ghost.into())
     }
 
+    /// Makes a fact of one leaf's refinement, and leaves it the type `ν = name`. A pointer also gets an identity.
+    ///
     /// A sum above 1 is cut down to 1. That only weakens it, and it can arise only under null or in dead code.
     pub(super) fn open_leaf(
         &mut self,
@@ -132,6 +135,7 @@ impl Kernel<'_> {
         sum: Sum,
     ) -> Checked<Type> {
         unsound!(NullLeaks => let guard = &Formula::top());
+        unsound!(DeepNullLeaks if path.steps.len() >= super::wrong::DEEP => let guard = &Formula::top());
         unsound!(EmptyArrayLeaks => self.assume_an_element(env, &sum));
         env.assume(guard.implies(&sum.formula.of(name)));
         let target = match sum.target {

@@ -1,10 +1,12 @@
 //! The rules that make, read and write references.
 
 use super::kernel::blame;
+use super::opening::not_null;
 use super::{Checked, Kernel, Premise};
-use crate::logic::Var;
+use crate::logic::{Formula, Var};
 use crate::syntax::core::{Path, Projection};
 use crate::typing::{Environment, Ownership, Refinement, Split, Target, Type};
+use itertools::Itertools;
 
 impl Kernel<'_> {
     /// ```text
@@ -87,15 +89,34 @@ impl Kernel<'_> {
     /// The machine is about to follow `path`. It stops at null, so from here on no reference on it is null.
     pub(super) fn follow(&mut self, env: &mut Environment, path: &Path) -> Checked {
         for not_null in self.references_on(env, path)? {
+            unsound!(UnnamedIsNotNull if not_null.is_none() => continue);
             if self.options.check_null {
-                self.prove(env, Premise::NotNull, not_null.clone())?;
+                self.prove(env, Premise::NotNull, not_null.clone().unwrap_or_else(Formula::bottom))?;
             }
-            if !not_null.vars().contains(&Var::FIRST_ARBITRARY)
-                && !env.facts.iter().take(8).any(|fact| *fact == not_null)
-            {
-                env.assume(not_null);
+            // A run of reads through one reference would repeat the fact.
+            if let Some(new) = not_null.filter(|new| !env.facts.iter().take(8).any(|fact| fact == new)) {
+                env.assume(new);
             }
         }
         Ok(())
+    }
+
+    /// A formula which implies that no reference on `path` is null.
+    pub(super) fn is_reachable(&self, env: &Environment, path: &Path) -> Checked<Formula> {
+        let each = self.references_on(env, path)?.into_iter();
+        Ok(Formula::all(each.map(|not_null| not_null.unwrap_or_else(Formula::bottom))))
+    }
+
+    /// For each reference that `path` follows, the formula that it is not null. One that lies under ownership 0
+    /// has no name and so no formula: nothing can be shown of it, and nothing is learnt.
+    fn references_on(&self, env: &Environment, path: &Path) -> Checked<Vec<Option<Formula>>> {
+        let reference = |length: usize| {
+            let pointer =
+                self.type_at(env, &Path { root: path.root, steps: path.steps[..length].to_vec() })?;
+            Ok(pointer.name().as_ref().map(not_null))
+        };
+        let lengths = path.steps.iter().positions(|step| *step == Projection::Deref);
+        unsound!(FirstReferenceOnly => return lengths.take(1).map(reference).collect());
+        lengths.map(reference).collect()
     }
 }

@@ -12,11 +12,11 @@
 
 use super::kernel::blame;
 use super::opening::{known_names, not_null};
-use super::unfolding::Assumption;
+use super::unfolding::Goal;
 use super::{Checked, Kernel, Premise};
 use crate::logic::{Formula, Term, Var};
 use crate::syntax::core::Path;
-use crate::typing::{Environment, Ownership, Split, Sum, SumTarget, Target, Type, add_leaves, name_leaves};
+use crate::typing::{Environment, Ownership, Split, Sum, SumTarget, Target, Type, name_leaves};
 
 /// What is known at one position inside the types being compared.
 #[derive(Clone)]
@@ -24,7 +24,7 @@ pub(super) struct Position {
     pub hypothesis: Formula,
     /// Whether a reference above is the constant null, which has any type (S-Null).
     pub under_null: bool,
-    pub assumptions: Vec<Assumption>,
+    pub assumptions: Vec<Goal>,
 }
 
 pub(super) struct Comparison<'k, 'a> {
@@ -37,6 +37,8 @@ pub(super) struct Comparison<'k, 'a> {
 impl Kernel<'_> {
     /// `Γ ⊢ found ≤ needed₁ + … + neededₙ`
     pub(super) fn subtype(&mut self, env: &Environment, found: &Type, needed: &[Type]) -> Checked {
+        unsound!(DeepContentsUnchecked => let needed = &super::wrong::without_deep_contents(needed)[..]);
+        unsound!(DeepOwnershipUnsummed => let needed = &super::wrong::with_one_deep_owner(needed)[..]);
         let position = Position { hypothesis: Formula::top(), under_null: false, assumptions: Vec::new() };
         Comparison { kernel: self, env, work: 0 }.sums(position, std::slice::from_ref(found), needed)
     }
@@ -71,6 +73,7 @@ impl Kernel<'_> {
 }
 
 impl Comparison<'_, '_> {
+    /// A variable that nothing mentions yet. What is proved of it holds of every value.
     pub fn arbitrary(&mut self) -> Var {
         self.work += 1;
         Var(Var::FIRST_ARBITRARY.0 + self.work)
@@ -92,15 +95,16 @@ impl Comparison<'_, '_> {
         for (found, needed) in name_leaves(found, &names).iter().zip(&name_leaves(needed, &names)) {
             let pointers = found.iter().chain(needed).filter_map(Type::as_pointer);
             let unfold = pointers.into_iter().any(|pointer| matches!(pointer.target, Target::Cell(..)));
-            let add = |leaf| add_leaves(leaf, unfold, self.kernel.definitions);
-            pairs.push(
-                add(found).zip(add(needed)).ok_or_else(|| self.kernel.reject(self.env, Premise::Shape))?,
-            );
+            pairs.push((
+                self.kernel.add(self.env, found, unfold)?,
+                self.kernel.add(self.env, needed, unfold)?,
+            ));
         }
         let mut goals = Vec::new();
         for ((found, needed), name) in pairs.iter().zip(&names) {
             position.hypothesis = position.hypothesis.and(&found.formula.of(name));
-            if matches!(found.target, SumTarget::Array(..)) && name.as_var() > Some(Var::FIRST_ARBITRARY) {
+            // No length is negative. Γ says so already of those that it names.
+            if matches!(found.target, SumTarget::Array(..)) && name.as_var().is_some_and(Var::is_arbitrary) {
                 position.hypothesis = position.hypothesis.and(&Formula::at_most(&0.into(), name));
             }
             goals.push(needed.formula.of(name));

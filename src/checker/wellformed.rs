@@ -17,6 +17,9 @@ impl Kernel<'_> {
     /// ─────────────────────────────────────────────────────────────────────────── WF-Phi
     /// L | Γ ⊢ φ
     /// ```
+    ///
+    /// A definition has a context variable of its own, so its queries pass here once, and the main body may
+    /// use it. They are then proved for every call string, of which the empty one is a case.
     pub(super) fn wf_formula(&self, env: &Environment, bound: &[Var], formula: &Formula) -> Checked {
         let mut in_scope = true;
         formula.each_var(&mut |var| in_scope &= self.is_in_scope(env, bound, var));
@@ -52,6 +55,7 @@ impl Kernel<'_> {
     /// L | Γ ⊢ {ν: int | φ}        L | Γ ⊢ τ ref r
     /// ```
     pub(super) fn wf_type(&self, env: &Environment, bound: &[Var], ty: &Type) -> Checked {
+        unsound!(DeepTypesUnformed => let ty = &super::wrong::shallow(ty, super::wrong::DEEP));
         let leaves = ty.leaves();
         let binders: Vec<_> = leaves.iter().filter_map(|leaf| leaf.refinement()?.binder).collect();
         let bound = self.wf_binders(env, bound, &binders)?;

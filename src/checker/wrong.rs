@@ -30,6 +30,36 @@ pub fn reversed(sigma: &Instantiation) -> Instantiation {
     Instantiation::of(pairs.map(|((var, _), (_, term))| (*var, term.clone())).collect())
 }
 
+/// The reference, counted from the outermost, at which the variants for deep types go wrong.
+pub const DEEP: usize = 4;
+
+/// The type with ⊤ for the target of each `depth`th reference.
+pub fn shallow(ty: &Type, depth: usize) -> Type {
+    at_depth(ty, depth, &Target::top)
+}
+
+fn at_depth(ty: &Type, depth: usize, change: &impl Fn(&Target) -> Target) -> Type {
+    ty.map_leaves(&mut |leaf| match leaf.as_pointer().map(|pointer| (pointer, &pointer.target)) {
+        Some((pointer, target @ Target::Cell(..))) if depth == 1 => pointer.with_target(change(target)),
+        Some((pointer, Target::Cell(share, contents))) => {
+            pointer.with_target(Target::Cell(share.clone(), at_depth(contents, depth - 1, change)))
+        }
+        _ => leaf.clone(),
+    })
+}
+
+pub fn without_deep_contents(types: &[Type]) -> Vec<Type> {
+    let emptied = |target: &Target| match target {
+        Target::Cell(share, contents) => Target::Cell(share.clone(), contents.top()),
+        other => other.clone(),
+    };
+    types.iter().map(|ty| at_depth(ty, DEEP, &emptied)).collect()
+}
+
+pub fn with_one_deep_owner(types: &[Type]) -> Vec<Type> {
+    types.iter().take(1).cloned().chain(types.iter().skip(1).map(|ty| shallow(ty, DEEP))).collect()
+}
+
 impl Position {
     pub fn taken_for_null(self) -> Position {
         Position { under_null: self.under_null || !self.hypothesis.is_top(), ..self }

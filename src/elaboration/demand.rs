@@ -34,7 +34,7 @@ impl Demand {
                 }
                 Target::Array(r, _) => Demand::Each(r.clone()),
                 Target::Folded(instances) => {
-                    let mut total = instances[0].clone();
+                    let mut total = instances[0].top();
                     for (index, share) in total.shares.iter_mut().enumerate() {
                         *share = super::division::total_share(instances, index, instances[0].shares.len());
                     }

@@ -98,6 +98,7 @@ impl Formula {
             return cases;
         }
         let divisor = if first.is_negative() { -&content(&term) } else { content(&term) };
+        unsound!(EquationRounds => return Formula::new(Kind::Zero(divided(term, &divisor))));
         if term.constant().remainder(&divisor).is_some_and(|rest| !rest.is_zero()) {
             return Formula::bottom();
         }
@@ -114,6 +115,7 @@ impl Formula {
             // Over the integers, k·t + c ≤ 0 is t + ⌈c / k⌉ ≤ 0.
             let divisor = content(&term);
             let rounded = term.with_constant(&(term.constant() + &divisor) - &Integer::ONE);
+            unsound!(BoundRoundsOutward => let rounded = term.clone());
             Formula::new(Kind::NonPositive(divided(rounded, &divisor)))
         })
     }

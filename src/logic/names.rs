@@ -40,6 +40,10 @@ impl Var {
         (Var::FIRST_BOUND..Var::FIRST_ARBITRARY.0).contains(&self.0)
     }
 
+    pub fn is_arbitrary(self) -> bool {
+        self >= Var::FIRST_ARBITRARY
+    }
+
     pub fn is_ghost(self) -> bool {
         (Var::FIRST_GHOST.0..Var::FIRST_BOUND).contains(&self.0)
     }

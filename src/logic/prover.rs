@@ -74,6 +74,7 @@ impl Prover {
         };
         wanted.extend(near.iter().flat_map(|fact| fact.vars()));
         let terms: Vec<_> = wanted.iter().copied().map(Term::from).collect();
+        unsound!(GivingUpProves if solver.solve(facts.iter().chain([&denial]), &[]).0 != Answer::Satisfiable => return Verdict::Valid);
         match solver.solve(facts.iter().chain([&denial]), &terms) {
             (Answer::Unsatisfiable, _) => Verdict::Valid,
             (Answer::Satisfiable, values) => Verdict::Refuted(wanted.into_iter().zip(values).collect()),
@@ -96,6 +97,7 @@ impl FactIndex {
         let shared = self.chain.shared_len(chain);
         for (fact, vars) in self.facts.drain(shared..) {
             vars.iter().for_each(|var| _ = self.mentions.entry(*var).or_default().pop());
+            unsound!(FactsLinger => continue);
             *self.counts.entry(fact).or_default() -= 1;
         }
         for fact in chain.since(shared) {

@@ -1,5 +1,8 @@
 //! Satisfiability of formulas, by Z3.
 
+#[cfg(feature = "unsound")]
+mod wrong;
+
 use super::{Atom, Formula, Integer, Kind, Label, Stop, Term, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::time::Duration;
@@ -100,6 +103,7 @@ impl Solver {
             Kind::Zero(term) => self.sum(term).eq(integer(&-term.constant())),
             Kind::NonPositive(term) => self.sum(term).le(integer(&-term.constant())),
             Kind::Context(prefix) => {
+                unsound!(ThreeSitesOnly => let prefix = &prefix[..prefix.len().min(3)]);
                 let sites = prefix.iter().enumerate().map(|(depth, label)| {
                     Int::new_const(format!("site{depth}")).eq(Int::from_u64(label.0.into()))
                 });
@@ -144,6 +148,7 @@ impl Solver {
     }
 
     fn atom(&mut self, atom: &Atom) -> Int {
+        unsound!(let atom = &wrong::mistranslated(atom));
         match atom {
             Atom::Var(var) => {
                 self.vars.entry(*var).or_insert_with(|| Int::new_const(format!("v{}", var.0))).clone()
@@ -186,6 +191,8 @@ pub(super) fn check(query: impl FnOnce() -> SatResult) -> Answer {
 }
 
 fn integer(n: &Integer) -> Int {
+    unsound!(NumeralsWrapAt32 if n.to_i64().is_some() => let n = &wrong::wrapped(n, 32));
+    unsound!(NumeralsWrapAt64 => let n = &wrong::wrapped(n, 64));
     n.to_i64().map_or_else(|| n.to_string().parse().expect("a decimal numeral"), Int::from_i64)
 }
 

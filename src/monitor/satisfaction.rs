@@ -6,6 +6,9 @@ use crate::semantics::{Address, Array, Heap, Value};
 use crate::typing::{Definition, Instance, Ownership, Pointer, Target, Type, Weight};
 use std::collections::VecDeque;
 
+/// An argument such as `n * n` doubles in length at each cell.
+const LARGEST_ARGUMENT_BITS: u64 = 1 << 16;
+
 /// Receives a type's claims. Each method says whether the walk goes on.
 pub(super) trait Claims {
     fn holds(&mut self, formula: &Formula, meaning: Meaning) -> bool;
@@ -43,6 +46,8 @@ struct Scope {
     bound: Vec<(Var, Integer)>,
     shares: Vec<Ownership>,
     calls: Vec<Label>,
+    /// An argument has grown too large to compute with, so only ownership is followed from here.
+    overflowed: bool,
 }
 
 pub(super) struct Walk<'a, C> {
@@ -147,10 +152,12 @@ impl<'a, C: Claims> Walk<'a, C> {
 
     fn defer<O: Amount>(&mut self, value: &'a Value, instance: &Instance<O>, scope: &Scope) -> bool {
         let Some(definition) = self.definitions.get(instance.definition.0 as usize) else { return false };
-        let arguments = instance.arguments.iter().map(|argument| argument.eval(&self.meaning(scope)));
+        let arguments = instance.arguments.iter().filter(|_| !scope.overflowed);
+        let arguments: Vec<_> = arguments.map(|argument| argument.eval(&self.meaning(scope))).collect();
         let shares = instance.shares.iter().map(|share| share.amount(&scope.shares));
         let outer = if instance.calls.iter().all(is_site) { &scope.calls[..] } else { &[] };
         let inner = Scope {
+            overflowed: scope.overflowed || arguments.iter().any(|n| n.bits() > LARGEST_ARGUMENT_BITS),
             bound: definition.parameters.iter().copied().zip(arguments).collect(),
             shares: shares.map(|share| share.unwrap_or_else(Ownership::none)).collect(),
             calls: [&instance.calls, outer].concat(),
@@ -160,7 +167,7 @@ impl<'a, C: Claims> Walk<'a, C> {
     }
 
     fn refinement(&mut self, formula: &Formula, value: Integer, scope: &mut Scope) -> bool {
-        if formula.is_top() {
+        if formula.is_top() || scope.overflowed {
             return true;
         }
         scope.bound.push((Var::NU, value));

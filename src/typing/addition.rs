@@ -84,6 +84,7 @@ fn total<T>(parts: Vec<(Ownership, T)>) -> (Ownership, Vec<T>) {
 /// an ownership 0 had dropped. And a parameter stays within 1, even if its definition scales it down.
 fn add_instance(sum: &mut Vec<Instance>, new: &Instance) {
     let merges = |old: &&mut Instance| {
+        unsound!(MergeRevives => return old.says_the_same(new));
         old.says_the_same(new)
             && old
                 .shares

@@ -38,6 +38,7 @@ impl Ownership {
     }
 
     pub fn is_full(&self) -> bool {
+        unsound!(NearlyAllIsAll => return num_traits::ToPrimitive::to_f64(&*self.0) == Some(1.0));
         self.0.is_one()
     }
 

@@ -52,6 +52,7 @@ impl Instance {
     /// Whether the two differ in ownership at most.
     pub fn says_the_same(&self, other: &Instance) -> bool {
         unsound!(InstancesIgnoreArguments => return self.definition == other.definition);
+        unsound!(InstancesIgnoreContext => return self.definition == other.definition && self.arguments == other.arguments);
         self.definition == other.definition && self.arguments == other.arguments && self.calls == other.calls
     }
 

@@ -75,6 +75,7 @@ variants! {
         "tuple-ownership": Ownership in ["T-Tuple"],
         "unpack-ownership": Ownership in ["T-Unpack"],
         "null-unproved": NotNull in ["T-Deref", "T-Assign"],
+        "alias-null-unproved": NotNull in ["T-AliasPtr"],
         "same-of-any-two": Identity in ["T-Same"],
         "same-under-null": NotNull in ["T-Same"],
         "same-ownership": Ownership in ["T-Same"],
@@ -136,6 +137,61 @@ variants! {
         "division-unsummed": DivisionUnsummed,
         /// A cell that is overwritten is still proved to alias what it held.
         "write-keeps-identity": WriteKeepsIdentity,
+        /// Subtyping does not look at what a fourth reference holds.
+        "deep-contents-unchecked": DeepContentsUnchecked,
+        /// From the fourth reference on, only the first part of a split is held to the whole.
+        "deep-ownership-unsummed": DeepOwnershipUnsummed,
+        /// Well-formedness stops at the fourth reference.
+        "deep-types-unformed": DeepTypesUnformed,
+        /// What a type says four steps down becomes a fact, even under null.
+        "deep-null-leaks": DeepNullLeaks,
+        "two-cells-only": TwoCellsOnly,
+        "four-cells-only": FourCellsOnly,
+        /// S-Rec's assumption covers a goal about other named types.
+        "assumption-ignores-names": AssumptionIgnoresNames,
+        "assumption-ignores-ownership": AssumptionIgnoresOwnership,
+        /// `∀k. A(k) ≤ B(k)` covers `A(s) ≤ B(t)`.
+        "general-takes-two-values": GeneralTakesTwoValues,
+        /// S-Rec puts one variable for different arguments.
+        "generalising-equates": GeneralisingEquates,
+        /// S-Args applies to two different named types.
+        "reflexive-across-names": ReflexiveAcrossNames,
+        /// S-Args asks only that some argument is the same.
+        "reflexive-by-one-argument": ReflexiveByOneArgument,
+        /// Two instances of a named type merge, although they own different parts.
+        "merge-revives": MergeRevives,
+        /// The right side of an `alias` may lead through null.
+        "alias-follows-left-only": AliasFollowsLeftOnly,
+        /// Only the first reference on a path is shown not to be null.
+        "first-reference-only": FirstReferenceOnly,
+        /// A reference under ownership 0 is taken not to be null.
+        "unnamed-is-not-null": UnnamedIsNotNull,
+        /// For Z3, a quotient by a negative divisor rounds down.
+        "quotient-floors": QuotientFloors,
+        "divisor-loses-sign": DivisorLosesSign,
+        /// For Z3, `-7 % 3` is `7 % 3`.
+        "remainder-of-magnitude": RemainderOfMagnitude,
+        /// For Z3, `x * y` is `x * x`.
+        "product-is-square": ProductIsSquare,
+        /// For Z3, a comparison that is used as a number has the opposite value.
+        "choice-swapped": ChoiceSwapped,
+        "numerals-wrap-at-32": NumeralsWrapAt32,
+        "numerals-wrap-at-64": NumeralsWrapAt64,
+        /// `2·x + 1 ≤ 0` is normalised to `x ≤ 0`.
+        "bound-rounds-outward": BoundRoundsOutward,
+        /// `2·x + 1 = 0` is normalised to `x = 0`.
+        "equation-rounds": EquationRounds,
+        /// An implication that Z3 gives up on counts as valid.
+        "giving-up-proves": GivingUpProves,
+        /// The prover still finds a fact of a branch that it has left.
+        "facts-linger": FactsLinger,
+        /// For Z3, a context query ends at its third label.
+        "three-sites-only": ThreeSitesOnly,
+        "instances-ignore-context": InstancesIgnoreContext,
+        /// An ownership is 1 if its nearest floating-point number is.
+        "nearly-all-is-all": NearlyAllIsAll,
+        "same-reaches-left-only": SameReachesLeftOnly,
+        "negative-is-in-bounds": NegativeIsInBounds,
     }
 }
 

@@ -59,6 +59,9 @@ fn check_null() {
         NotNull,
         "let b = «mkref mkref 0¦null» in let c = mkref 0 in alias(c = *b)",
     );
+    let inner = "{q: int ref 0 ref 0 | q != null} ref 1¦int ref 0 ref 0 ref 0";
+    let through = format!("f(b: {{p: «{inner}» | p != null}}, c: int ref 0) {{ alias(c = **b) }} 0");
+    pair_with(true, "T-AliasPtr", NotNull, &through);
 }
 
 #[test]
@@ -124,9 +127,46 @@ fn unfolding_is_bounded() {
     let walk = |cells: usize| "let (_, l) = *l in ".repeat(cells);
     let squares = "type L(n) = ({v: int | v >= n}, L(n * n)) ref 1";
     pair(
-        "T-Unfold",
+        "T-Deref",
         Terminates,
         &format!("{squares} f(l: L(n), n: int) => (l: L[0](0)) {{ «{}¦{}» 0 }} 0", walk(3), walk(30)),
+    );
+}
+
+#[test]
+fn every_rule_that_unfolds_is_bounded() {
+    let squares = "type A(n) = (int, A(n * n)) ref 1";
+    let nested = |open: &str, end: &str, close: &str| {
+        format!(
+            "«{}»",
+            [3, 40].map(|cells| [&open.repeat(cells), end, &close.repeat(cells)].concat()).join("¦")
+        )
+    };
+    let (value, cells) = (nested("mkref (1, ", "null", ")"), nested("(int, ", "A[0](0)", ") ref 0"));
+    pair("T-Sub", Terminates, &format!("{squares} let n = _ in let l: A(n) = {value} in 0"));
+    pair("T-Sub", Terminates, &format!("{squares} let l: A(3) = {value} in 0"));
+    pair("T-Call", Terminates, &format!("{squares} f(l: A(n), n: int) {{ 0 }} f({value}, _)"));
+    pair("T-Exit", Terminates, &format!("{squares} f(l: A(n), n: int) => (l: {cells}) {{ 0 }} 0"));
+
+    // No two of these meet twice, so S-Rec generalises nothing.
+    let ring = |name: &str, length: usize| -> String {
+        (0..length)
+            .map(|at| format!("type {name}{at}(n) = (int, {name}{}(n * n)) ref 1 ", (at + 1) % length))
+            .collect()
+    };
+    let [short, long] = [3, 40].map(|length| ring("A", length) + &ring("B", length));
+    pair("T-Exit", Terminates, &format!("«{short}¦{long}» f(l: A0(n), n: int) => (l: B0(n)) {{ 0 }} 0"));
+}
+
+#[test]
+fn the_main_body_proves_a_definition_for_every_context() {
+    let sited = "type Sited = ({v: int | ctx(1) ==> v >= 3}, Sited) ref 1";
+    pair("T-Sub", Refinement, &format!("{sited} let l: Sited = mkref («3¦2», null) in 0"));
+    let read = "let l: Other = mkref (3, null) in assert((*l).0 >= 3)";
+    pair(
+        "T-Assert",
+        Assertion,
+        &format!("type Other = ({{v: int | «¦!ctx(1) ==>» v >= 3}}, Other) ref 1 {read}"),
     );
 }
 

@@ -123,3 +123,11 @@ fn a_list_is_followed_through_a_deep_recursion() {
                 make(n: int) -> List { if n <= 0 then null else mkref (n, make(n - 1)) }\nlet l = make(300) in 0";
     assert_eq!(ending(text), "halted");
 }
+
+#[test]
+fn an_argument_that_squares_at_each_cell_is_not_computed_for_ever() {
+    let text = "type A(n) = (int, A(n * n)) ref 1
+        make(k: int) -> A(3) { if k <= 0 then null else mkref (k, make(k - 1)) }
+        make(60); 0";
+    assert_eq!(ending(text), "halted");
+}
