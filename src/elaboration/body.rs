@@ -1,7 +1,8 @@
 //! Elaborates the statements of one function, in order.
 
+use super::join::is_null;
 use super::{Credulous, Demand, Globals, Temporaries, inspected};
-use crate::checker::{Checked, Kernel, Options};
+use crate::checker::{Checked, Kernel, Options, Premise};
 use crate::logic::{Term, Var};
 use crate::syntax::annotation;
 use crate::syntax::core::{
@@ -41,6 +42,15 @@ pub(super) struct Goal<'a> {
     pub frame: Option<&'a annotation::Frame>,
 }
 
+/// What is written, further on, of the splits of one statement.
+#[derive(Clone, Copy, Default)]
+struct Ahead<'a> {
+    /// The variable that the statement binds.
+    bound: Option<Var>,
+    /// The `=> (…)` after it.
+    frame: Option<&'a annotation::Frame>,
+}
+
 pub(super) fn elaborate(globals: &Globals, function: FunctionId) -> Proof {
     let (program, mut oracle) = (globals.program, Credulous);
     let theta = (&globals.definitions[..], &globals.signatures[..]);
@@ -71,6 +81,17 @@ pub fn ascription_in(following: &[Statement]) -> Option<&annotation::Frame> {
     match &following.iter().find(|next| !matches!(next.kind, Action::Hint(Hint::Leave)))?.kind {
         Action::Hint(Hint::Ascribe(frame)) => Some(frame),
         _ => None,
+    }
+}
+
+/// Whether a type is written on the statement itself.
+fn is_ascribed(action: &Action) -> bool {
+    let typed = |binding: &Binding| !binding.types.is_empty();
+    match action {
+        Action::Let(x, Value::MkRef(y)) => typed(x) || typed(y),
+        Action::Let(x, Value::Tuple(ys)) => typed(x) || ys.iter().any(typed),
+        Action::Let(x, _) | Action::Unpack(_, x) | Action::Assign { source: x, .. } => typed(x),
+        _ => false,
     }
 }
 
@@ -121,7 +142,7 @@ impl<'a> Body<'a> {
                 if let End::Return(_) = block.end.kind {
                     goal = self.returning();
                 }
-                let split = self.give(state, x, goal.demand.clone(), span)?;
+                let split = self.give(state, x, goal.demand.clone(), Ahead::default(), span)?;
                 self.apply(state, (Rule::Var(split.clone()), span), |kernel, env, _| {
                     kernel.t_var(env, x.var, &split)
                 })?;
@@ -166,7 +187,7 @@ impl<'a> Body<'a> {
                     self.ascribe_frame(state, frame).map(|()| true)?
                 }
                 Action::Hint(_) => true,
-                _ => self.simple(state, statement).map(|()| true)?,
+                _ => self.simple(state, statement, frame()).map(|()| true)?,
             };
             if !goes_on {
                 return Ok(false);
@@ -202,8 +223,13 @@ impl<'a> Body<'a> {
     }
 
     /// A statement that holds no block and shuffles nothing.
-    fn simple(&mut self, state: &mut State, statement: &'a Statement) -> Checked {
-        let span = statement.span;
+    fn simple(
+        &mut self,
+        state: &mut State,
+        statement: &'a Statement,
+        frame: Option<&annotation::Frame>,
+    ) -> Checked {
+        let (span, ahead) = (statement.span, Ahead { bound: None, frame });
         let operands = inspected(&statement.kind);
         for (index, operand) in operands.iter().enumerate() {
             let demand = match &statement.kind {
@@ -213,36 +239,62 @@ impl<'a> Body<'a> {
             self.borrow(state, *operand, &demand, span)?;
         }
         let rule = match &statement.kind {
-            Action::Let(x, value) => self.choose(state, x, value, span)?,
+            Action::Let(x, value) => {
+                self.choose(state, x, value, Ahead { bound: Some(x.var), frame }, span)?
+            }
             Action::Unpack(xs, y) => {
-                Rule::Unpack(self.give(state, y, self.temporaries.of_pattern(xs), span)?)
+                Rule::Unpack(self.give(state, y, self.temporaries.of_pattern(xs), ahead, span)?)
             }
             Action::Assign { target, source } => {
-                self.reach(state, &Path::from(*target).then(Projection::Deref), span)?;
-                Rule::Assign(self.give(state, source, Demand::All, span)?)
+                let contents = Path::from(*target).then(Projection::Deref);
+                self.reach(state, &contents, span)?;
+                let demand = self.demand_at(frame, &contents).filter(Demand::is_exact);
+                Rule::Assign(self.give(state, source, demand.unwrap_or(Demand::All), ahead, span)?)
             }
             Action::Update { .. } => Rule::Update,
             _ => Rule::Assert,
         };
-        self.apply(state, (rule, span), |kernel, env, rule| kernel.statement(env, statement, rule))?;
+        let splits = !matches!(rule, Rule::Call(_));
+        self.apply(state, (rule, span), |kernel, env, rule| kernel.statement(env, statement, rule))
+            .inspect_err(|fault| {
+                // A split that asks for too much is at fault where it is written.
+                if let (Some(frame), Some(node)) = (frame, state.proof.last_mut())
+                    && splits
+                    && matches!(fault.premise, Premise::Ownership | Premise::Range)
+                    && !is_ascribed(&statement.kind)
+                {
+                    node.span = frame.span;
+                }
+            })?;
         self.ascribe_operands(state, &statement.kind)?;
         operands.iter().rev().try_for_each(|operand| self.repay(state, *operand, span))
     }
 
-    fn choose(&mut self, state: &mut State, x: &Binding, value: &Value, span: Span) -> Checked<Rule> {
+    fn choose(
+        &mut self,
+        state: &mut State,
+        x: &Binding,
+        value: &Value,
+        ahead: Ahead,
+        span: Span,
+    ) -> Checked<Rule> {
         let demand = self.temporaries.of_binding(x);
         let part = |step| demand.step(step, &self.globals.definitions);
         Ok(match value {
-            Value::Var(y) => Rule::Let(self.split(state, &(*y).into(), &demand, span)?),
-            Value::Deref(y) => {
-                Rule::Deref(self.split(state, &Path::from(*y).then(Projection::Deref), &demand, span)?)
-            }
-            Value::MkRef(y) => Rule::MkRef(self.give(state, y, part(Projection::Deref), span)?),
+            Value::Var(y) => Rule::Let(self.split(state, &(*y).into(), &demand, ahead, span)?),
+            Value::Deref(y) => Rule::Deref(self.split(
+                state,
+                &Path::from(*y).then(Projection::Deref),
+                &demand,
+                ahead,
+                span,
+            )?),
+            Value::MkRef(y) => Rule::MkRef(self.give(state, y, part(Projection::Deref), ahead, span)?),
             Value::Tuple(ys) => {
                 let splits = ys
                     .iter()
                     .enumerate()
-                    .map(|(index, y)| self.give(state, y, part(Projection::Field(index)), span));
+                    .map(|(index, y)| self.give(state, y, part(Projection::Field(index)), ahead, span));
                 Rule::Tuple(splits.collect::<Checked<_>>()?)
             }
             Value::Call { function, arguments, .. } => {
@@ -282,21 +334,52 @@ impl<'a> Body<'a> {
         let witnesses = self.witnesses(state, &places, span)?;
         let mut kept = Vec::new();
         for (index, y) in arguments.iter().enumerate() {
-            kept.push(self.split(state, &(*y).into(), &self.parameter_demand(function, index), span)?.kept);
+            let demand = self.parameter_demand(function, index);
+            kept.push(self.split(state, &(*y).into(), &demand, Ahead::default(), span)?.kept);
         }
         Ok(Call { witnesses, kept })
     }
 
     /// The split by which an operand gives its value away.
-    fn give(&mut self, state: &mut State, operand: &Binding, demand: Demand, span: Span) -> Checked<Split> {
-        self.split(state, &operand.var.into(), &self.temporaries.annotated(operand, demand), span)
+    fn give(
+        &mut self,
+        state: &mut State,
+        operand: &Binding,
+        demand: Demand,
+        ahead: Ahead,
+        span: Span,
+    ) -> Checked<Split> {
+        self.split(state, &operand.var.into(), &self.temporaries.annotated(operand, demand), ahead, span)
     }
 
-    fn split(&mut self, state: &mut State, place: &Path, demand: &Demand, span: Span) -> Checked<Split> {
+    /// A destination that takes whatever there is leaves what the source is known to need afterwards.
+    fn split(
+        &mut self,
+        state: &mut State,
+        place: &Path,
+        demand: &Demand,
+        ahead: Ahead,
+        span: Span,
+    ) -> Checked<Split> {
+        let later = ahead.bound.into_iter().flat_map(|x| self.temporaries.later_claims(x, place.root));
+        let claims = later.map(|claim| claim.along(&place.steps, &self.globals.definitions));
+        let claims = claims.chain(self.demand_at(ahead.frame, place)).map(|claim| claim.least());
+        let claims: Vec<_> = claims.filter(|claim| !claim.is_nothing()).collect();
         self.reach(state, place, span)?;
-        self.align(state, place, demand, span)?;
+        claims.iter().chain([demand]).try_for_each(|each| self.align(state, place, each, span))?;
         let shape = self.globals.plain.shape_at(self.shape(place.root), &place.steps);
-        Ok(self.globals.divide(&self.type_at(state, place, shape), shape, demand))
+        let (whole, divide) = (self.type_at(state, place, shape), |ty: &Type, demand: &Demand| {
+            self.globals.divide(ty, shape, demand)
+        });
+        if claims.is_empty() || *demand == demand.least() || is_null(&whole) {
+            return Ok(divide(&whole, demand));
+        }
+        let spare = claims.iter().fold(whole.clone(), |rest, claim| divide(&rest, claim).kept);
+        Ok(divide(&whole, &Demand::of_type(&divide(&spare, demand).given)))
+    }
+
+    pub fn demand_at(&self, frame: Option<&annotation::Frame>, place: &Path) -> Option<Demand> {
+        Demand::at(self.globals.program, &self.globals.definitions, frame, place)
     }
 
     pub fn type_at(&self, state: &State, place: &Path, shape: ShapeId) -> Type {

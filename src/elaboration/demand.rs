@@ -2,7 +2,7 @@
 
 use crate::logic::Label;
 use crate::syntax::annotation::{self, Share, TypeKind};
-use crate::syntax::core::{Program, Projection};
+use crate::syntax::core::{Path, Program, Projection};
 use crate::typing::{Definition, Instance, Ownership, Target, Type};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -72,6 +72,53 @@ impl Demand {
             | TypeKind::Such(ty, _)
             | TypeKind::Ghost(ty, _) => inner(ty),
         }
+    }
+
+    /// What a frame asks for at `place`, if it says.
+    pub fn at(
+        program: &Program,
+        definitions: &[Definition],
+        frame: Option<&annotation::Frame>,
+        place: &Path,
+    ) -> Option<Demand> {
+        let (_, ty) = frame?.entries.iter().find(|(x, _)| *x == place.root)?;
+        let demand = Demand::of_annotation(program, ty).along(&place.steps, definitions);
+        (demand != Demand::All).then_some(demand)
+    }
+
+    /// The least that satisfies it: nothing, wherever it would take whatever there is.
+    pub fn least(&self) -> Demand {
+        match self {
+            Demand::All | Demand::Cell(None, _) => Demand::nothing(),
+            Demand::Cell(Some(r), _) if r.is_none() => Demand::nothing(),
+            Demand::Cell(r, contents) => Demand::Cell(r.clone(), Box::new(contents.least())),
+            Demand::Tuple(components) => Demand::Tuple(components.iter().map(Demand::least).collect()),
+            Demand::Each(_) | Demand::Named(_) => self.clone(),
+        }
+    }
+
+    pub fn is_nothing(&self) -> bool {
+        match self {
+            Demand::Each(r) => r.is_none(),
+            Demand::Tuple(components) => components.iter().all(Demand::is_nothing),
+            Demand::Named(instance) => instance.owns_nothing(),
+            Demand::All | Demand::Cell(..) => false,
+        }
+    }
+
+    /// Whether a part that is cut to this demand is sure to meet it. A part of one named type that is cut to
+    /// the measure of another may fall short where the whole would do.
+    pub fn is_exact(&self) -> bool {
+        match self {
+            Demand::All | Demand::Each(_) => true,
+            Demand::Tuple(components) => components.iter().all(Demand::is_exact),
+            Demand::Cell(_, contents) => contents.is_exact(),
+            Demand::Named(_) => false,
+        }
+    }
+
+    pub fn along(&self, steps: &[Projection], definitions: &[Definition]) -> Demand {
+        steps.iter().fold(self.clone(), |outer, step| outer.step(*step, definitions))
     }
 
     /// What it asks of a reference itself, if it says, and of the contents.

@@ -51,7 +51,7 @@ impl Meeting {
     }
 }
 
-fn is_null(ty: &Type) -> bool {
+pub fn is_null(ty: &Type) -> bool {
     ty.as_pointer().is_some_and(|pointer| !matches!(pointer.target, Target::Array(..)))
         && ty.name() == Some(0.into())
 }

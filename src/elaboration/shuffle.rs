@@ -42,10 +42,7 @@ impl Body<'_> {
         for Loan { pointer, place, .. } in
             self.standing_loans(state, operand).into_iter().filter(|loan| !loan.early)
         {
-            let demand = pointer
-                .steps
-                .iter()
-                .fold(demand.clone(), |outer, step| outer.step(*step, &self.globals.definitions));
+            let demand = demand.along(&pointer.steps, &self.globals.definitions);
             let (env, length) = (state.env.clone(), state.proof.len());
             if self.shuffle(state, [&pointer, &place], [Some(demand), None], false, span).is_err() {
                 // The place has too little. Take that, so that the fault is found at the statement that the user wrote.
@@ -73,13 +70,7 @@ impl Body<'_> {
 
     /// What the annotation after a shuffle asks for each side, if it says anything of either.
     fn demands(&self, paths: [&Path; 2], frame: Option<&annotation::Frame>) -> Option<[Option<Demand>; 2]> {
-        let demands = paths.map(|path| {
-            let (_, ty) = frame?.entries.iter().find(|(x, _)| *x == path.root)?;
-            let whole = Demand::of_annotation(self.globals.program, ty);
-            let demand =
-                path.steps.iter().fold(whole, |outer, step| outer.step(*step, &self.globals.definitions));
-            (demand != Demand::All).then_some(demand)
-        });
+        let demands = paths.map(|path| self.demand_at(frame, path));
         demands.iter().any(Option::is_some).then_some(demands)
     }
 

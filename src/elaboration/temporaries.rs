@@ -1,9 +1,10 @@
 //! What each temporary of a body should own: what its one use demands, or nothing yet if it is a loan.
+//! Also what is written further on of a split: after its `let`, or on another component of its tuple.
 
-use super::Demand;
 use super::loans::{self, Loan, inspected};
+use super::{Demand, ascription_in};
 use crate::logic::Var;
-use crate::syntax::core::{Action, Binding, Block, End, FunctionId, Program, Projection, Value};
+use crate::syntax::core::{Action, Binding, Block, End, FunctionId, Program, Projection, Statement, Value};
 use crate::typing::Definition;
 use rustc_hash::FxHashMap;
 
@@ -14,6 +15,12 @@ pub struct Temporaries<'a> {
     result: Demand,
     demands: FxHashMap<Var, Demand>,
     loans: FxHashMap<Var, Vec<Loan>>,
+    /// What the `() => (…)` after its `let` demands for a variable.
+    written: FxHashMap<Var, Demand>,
+    /// For a temporary that goes into a tuple, the variable of the outermost one.
+    wholes: FxHashMap<Var, Var>,
+    /// For such a whole and a variable, what its parts demand of the variable, last first, each with the part.
+    claims: FxHashMap<(Var, Var), Vec<(Var, Demand)>>,
 }
 
 impl<'a> Temporaries<'a> {
@@ -25,8 +32,18 @@ impl<'a> Temporaries<'a> {
         (parameter, result): (&'a dyn Fn(FunctionId, usize) -> Demand, Demand),
     ) -> Temporaries<'a> {
         let (demands, loans) = (FxHashMap::default(), loans::find(program, body));
-        let mut this =
-            Temporaries { program, definitions, parameter, result: result.clone(), demands, loans };
+        let (written, wholes, claims) = Default::default();
+        let mut this = Temporaries {
+            program,
+            definitions,
+            parameter,
+            result: result.clone(),
+            demands,
+            loans,
+            written,
+            wholes,
+            claims,
+        };
         this.find_demands(body, &result);
         this
     }
@@ -43,7 +60,7 @@ impl<'a> Temporaries<'a> {
     /// What a newly bound variable takes if it has no annotation.
     pub fn of_var(&self, var: Var) -> Demand {
         match self.demands.get(&var) {
-            _ if !self.is_temporary(var) => Demand::All,
+            _ if !self.is_temporary(var) => self.written.get(&var).cloned().unwrap_or(Demand::All),
             Some(demand) if !self.borrows_late(var) => demand.clone(),
             _ => Demand::nothing(),
         }
@@ -62,6 +79,12 @@ impl<'a> Temporaries<'a> {
         Demand::Tuple(vars.iter().map(|var| self.of_var(*var)).collect())
     }
 
+    /// What `part` must leave in `source` for the parts of the same tuple that are split off after it.
+    pub fn later_claims(&self, part: Var, source: Var) -> impl Iterator<Item = &Demand> {
+        let claims = self.wholes.get(&part).and_then(|whole| self.claims.get(&(*whole, source)));
+        claims.into_iter().flatten().take_while(move |(other, _)| *other != part).map(|(_, demand)| demand)
+    }
+
     fn is_temporary(&self, var: Var) -> bool {
         self.program.var(var).name.is_none()
     }
@@ -74,14 +97,56 @@ impl<'a> Temporaries<'a> {
             End::Fail | End::Again => {}
             End::Branch(branch) => branch.arms.iter().for_each(|arm| self.find_demands(arm, value)),
         }
-        for statement in block.statements.iter().rev() {
+        for (index, statement) in block.statements.iter().enumerate().rev() {
+            self.find_written_demands(statement, &block.statements[index + 1..]);
             self.demands.extend(inspected(&statement.kind).into_iter().map(|var| (var, Demand::All)));
             match &statement.kind {
-                Action::Let(x, value) => self.find_operand_demands(self.of_binding(x), value),
+                Action::Let(x, value) => {
+                    self.find_operand_demands(self.of_binding(x), value);
+                    self.find_claims(x, value);
+                }
                 Action::Unpack(xs, y) => self.demand(y, self.of_pattern(xs)),
                 Action::Assign { source, .. } => self.demand(source, Demand::All),
                 Action::Seq(inner) => self.find_demands(inner, &Demand::nothing()),
                 _ => {}
+            }
+        }
+    }
+
+    /// The `() => (…)` after a `let` is the environment that its body starts from.
+    fn find_written_demands(&mut self, statement: &Statement, following: &[Statement]) {
+        let bound = match &statement.kind {
+            Action::Let(x, _) => std::slice::from_ref(&x.var),
+            Action::Unpack(xs, _) => xs,
+            _ => return,
+        };
+        for x in bound {
+            let written = Demand::at(self.program, self.definitions, ascription_in(following), &(*x).into());
+            self.written.extend(written.filter(Demand::is_exact).map(|demand| (*x, demand)));
+        }
+    }
+
+    /// A variable in a tuple is split when the tuple is made, which is after the other components are.
+    fn find_claims(&mut self, x: &Binding, value: &Value) {
+        let whole = match (self.wholes.get(&x.var), value) {
+            (Some(whole), _) => *whole,
+            (None, Value::Tuple(_)) => x.var,
+            (None, _) => return,
+        };
+        let demand = self.of_binding(x);
+        let part = |y: &Binding, step| (y.var, self.annotated(y, demand.step(step, self.definitions)));
+        let operands = match value {
+            Value::Var(y) => vec![(*y, demand.clone())],
+            Value::Deref(y) if !self.is_temporary(*y) => vec![(*y, Demand::nothing())],
+            Value::MkRef(y) => vec![part(y, Projection::Deref)],
+            Value::Tuple(ys) => ys.iter().enumerate().map(|(i, y)| part(y, Projection::Field(i))).collect(),
+            _ => Vec::new(),
+        };
+        for (y, demand) in operands {
+            if self.is_temporary(y) {
+                self.wholes.insert(y, whole);
+            } else {
+                self.claims.entry((whole, y)).or_default().push((x.var, demand));
             }
         }
     }

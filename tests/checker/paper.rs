@@ -22,6 +22,45 @@ fn a_split_makes_no_ownership() {
 }
 
 #[test]
+fn a_split_may_be_written_after_its_statement() {
+    const HALF: &str = "{v: int | v = 0} ref 1/2";
+    let after = |rule, rest: &str| {
+        pair(
+            rule,
+            Ownership,
+            &format!("type L = (int, L) ref 1 let x = mkref 0 in {}", rest.replace('H', HALF)),
+        );
+    };
+    after("T-Sub", "let y = x in () => (x: int ref «1/2¦3/4», y: H); assert(*y = 0)");
+    after("T-Sub", "let y = x in () => (x: H); () => (y: int ref «1/2¦1»)");
+    after("T-Sub", "let y = x in () => (y: H); () => (x: int ref «1/2¦1»)");
+    after("T-Sub", "let b = mkref x in () => (x: H, b: int ref «1/2¦1» ref 1)");
+    after("T-Sub", "let b = mkref x in let y = *b in () => (y: H, b: int ref «1/2¦1» ref 1)");
+    after("T-Sub", "let b = mkref mkref 1 in b := x => (x: H, b: int ref «1/2¦1» ref 1)");
+    after("T-Sub", "let t = (x, 1) in () => (x: H, t: (int ref «1/2¦1», int))");
+    after("T-Sub", "let t = (x, 1) in let (y, n) = t in () => (y: H, t: (int ref «1/2¦1», int))");
+    after("T-Sub", "let y = if _ then x else x in () => (y: H, x: int ref «1/2¦1»)");
+    after("T-Sub", "let l = mkref (1, null) in let m = l in () => (l: L[1/2], m: L[«1/2¦1»])");
+    after("T-Let", "let y: H = x in let z = y in () => (z: int ref «1/2¦1»)");
+}
+
+#[test]
+fn a_component_leaves_what_another_is_written_to_take() {
+    for (tuple, second) in [
+        ("((x : _ ref 1/2), x)", "int ref R"),
+        ("((x : _ ref 1/2), mkref x)", "int ref R ref 1"),
+        ("((x : _ ref 1/2), (x, 1))", "(int ref R, int)"),
+        ("((x : _ ref 1/4), ((x : _ ref 1/4), x))", "(_, int ref R)"),
+        ("((x : _ ref 1/4), (x, (x : _ ref 1/4)))", "(int ref R, _)"),
+        ("((x, x) : (_ ref 1/2, _))", "int ref R"),
+    ] {
+        let second = second.replace('R', "«1/2¦2/3»");
+        let text = format!("let x = mkref 0 in let t = {tuple} in assert(*t.0 = 0) => (t: (_, {second}))");
+        pair("T-Sub", Ownership, &text);
+    }
+}
+
+#[test]
 fn a_split_leaves_no_refinement_without_ownership() {
     pair("T-Assert", Assertion, "let x = mkref 0 in let y: int ref «99/100¦1» = x in assert(*x = 0)");
     pair(
