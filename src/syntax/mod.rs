@@ -12,20 +12,22 @@ mod print;
 mod scope;
 mod shape;
 mod source;
+mod splice;
 pub mod surface;
 mod unify;
 
 pub use compare::is_same_program;
 pub use diagnostic::{Diagnostic, Span};
-pub use lower::lower;
+pub use lower::{Context, Index, Occurrence, Role, index, lower};
 pub use operator::Operator;
-pub use parse::{Annotations, parse};
+pub use parse::{Annotations, BLANK, blank, is_letter, mend, parse};
 pub use print::print;
 pub use scope::Scope;
 pub use shape::{Shape, ShapeId, Shapes};
 #[cfg(feature = "unstable")]
 pub use source::Position;
 pub use source::Source;
+pub use splice::Splices;
 
 type Result<T> = std::result::Result<T, Diagnostic>;
 

@@ -6,13 +6,15 @@ use crate::elaboration::elaborate;
 use crate::inference::{Emitted, Refused};
 use crate::logic::Stop;
 use crate::syntax::core::Program;
-use crate::syntax::{Source, compile};
+use crate::syntax::{Source, Splices, compile};
 use itertools::Itertools;
 
 /// An annotated program, and the kernel's word that it is well typed.
 #[derive(Clone, Debug)]
 pub struct Certificate {
     pub text: String,
+    /// What turns the source into `text`.
+    pub splices: Splices,
     /// The type definitions and signatures that were inferred.
     pub declarations: Vec<String>,
     pub theorem: Theorem,
@@ -33,7 +35,12 @@ pub fn as_written(
 ) -> Result<Certificate, Option<Box<Refused>>> {
     let derivation = elaborate(program).map_err(|_| None)?;
     match checker::prove(program, &derivation, options.kernel(), &options.assumed) {
-        Ok(theorem) => Ok(Certificate { text: source.text().to_owned(), declarations: Vec::new(), theorem }),
+        Ok(theorem) => Ok(Certificate {
+            text: source.text().to_owned(),
+            splices: Splices::default(),
+            declarations: Vec::new(),
+            theorem,
+        }),
         Err(rejection) if rejection.is_undecided() => Err(None),
         Err(rejection) => Err(Some(Box::new(Refused { program: program.clone(), derivation, rejection }))),
     }
@@ -57,7 +64,8 @@ pub fn certify(
                 Err(fault("the annotations changed the program".into()))
             }
             Ok(theorem) => {
-                Ok(Certificate { text: emitted.text, declarations: emitted.declarations, theorem })
+                let Emitted { text, splices, declarations } = emitted;
+                Ok(Certificate { text, splices, declarations, theorem })
             }
             Err(rejection) if rejection.is_undecided() => Err(None),
             Err(rejection) => Err(fault(format!(

@@ -5,7 +5,7 @@ use super::{Annotations, Edit};
 use crate::inference::ownership::Slot;
 use crate::logic::{Kind, Label};
 use crate::syntax::core::{Action, Anchor, Binding, End, Located, Program, Side, Site, Value};
-use crate::syntax::{Scope, Source, Span};
+use crate::syntax::{Scope, Source, Span, Splices};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
@@ -17,6 +17,8 @@ const LINE_WIDTH: usize = 100;
 #[derive(Clone, Debug)]
 pub struct Emitted {
     pub text: String,
+    /// What turns the source into `text`.
+    pub splices: Splices,
     /// The type definitions and signatures that were added.
     pub declarations: Vec<String>,
 }
@@ -76,7 +78,8 @@ pub fn emit(source: &Source, program: &Program, annotations: &Annotations) -> Em
             }
         });
     }
-    Emitted { text: splicer.finish(source.text()), declarations }
+    let splices = splicer.finish(source.text());
+    Emitted { text: splices.apply(source.text()), splices, declarations }
 }
 
 fn queried_labels(program: &Program, annotations: &Annotations) -> FxHashSet<Label> {
@@ -159,7 +162,7 @@ impl<'a> Splicer<'a> {
         }
     }
 
-    fn finish(self, text: &str) -> String {
+    fn finish(self, text: &str) -> Splices {
         // At one offset: inner expressions close first, then what replaces nothing, then outer expressions open.
         let mut pieces = Vec::new();
         for (span, wrapping) in self.wrappings {
@@ -175,12 +178,9 @@ impl<'a> Splicer<'a> {
             self.replacements.into_iter().map(|(span, new)| ((span.start, 1, Reverse(0)), span, new)),
         );
         pieces.sort_by_key(|(order, ..)| *order);
-        let (mut spliced, mut done) = (String::new(), 0);
-        for (_, span, new) in pieces {
-            spliced.extend([&text[done..span.start as usize], &new]);
-            done = span.end as usize;
-        }
-        spliced + &text[done..]
+        Splices(
+            pieces.into_iter().map(|(_, span, new)| (span, new)).filter(|(_, new)| !new.is_empty()).collect(),
+        )
     }
 }
 

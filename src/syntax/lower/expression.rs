@@ -3,7 +3,7 @@
 use super::formula::Mode;
 use super::names::similar;
 use super::place::{Got, Place, Want};
-use super::{Lowerer, count};
+use super::{Context, Lowerer, Role, count};
 use crate::logic::{Formula, Integer};
 use crate::syntax::core::{Action, Side, Value};
 use crate::syntax::surface::{Call, Expr, ExprKind};
@@ -185,6 +185,7 @@ impl Lowerer<'_> {
     }
 
     fn call(&mut self, span: Span, Call { callee, label, arguments }: &Call) -> Result<(Value, ShapeId)> {
+        self.probe(callee.span, Context::Code);
         let Some(&function) = self.functions.get(&*callee.text) else {
             let error = Diagnostic::new(callee.span, format!("there is no function `{}`", callee.text));
             let known = self.tree.functions.iter().map(|function| &*function.name.text);
@@ -195,23 +196,28 @@ impl Lowerer<'_> {
                 (_, "ctx") => error.note("only an annotation can query the calling context"),
                 _ => error,
             })?;
-            let shapes = arguments.iter().map(|_| self.unifier.unknown()).collect_vec();
-            self.distinct(arguments, &shapes, false)?;
-            return Ok((Value::Null, self.unifier.unknown()));
+            return self.faulty_call(arguments);
         };
         let (parameters, result) = self.interfaces[function.0 as usize].clone();
+        let declared = self.tree.functions[function.0 as usize].name.span;
+        self.note(callee.span, declared, Role::Function);
         if parameters.len() != arguments.len() {
             let takes = count(parameters.len(), "argument");
-            return Err(Diagnostic::new(
-                span,
-                format!("`{}` takes {takes}, not {}", callee.text, arguments.len()),
-            )
-            .label(self.tree.functions[function.0 as usize].name.span, "defined here"));
+            let message = format!("`{}` takes {takes}, not {}", callee.text, arguments.len());
+            self.note_unbound(Diagnostic::new(span, message).label(declared, "defined here"))?;
+            return self.faulty_call(arguments);
         }
         let unlabelled = label.is_none().then_some(callee.span.end);
         let label = self.label(*label)?;
         let arguments =
             self.distinct(arguments, &parameters, false)?.iter().map(|binding| binding.var).collect();
         Ok((Value::Call { function, label, arguments, unlabelled }, result))
+    }
+
+    /// Reads the arguments for errors of their own, and gives a value that fits any use.
+    fn faulty_call(&mut self, arguments: &[Expr]) -> Result<(Value, ShapeId)> {
+        let shapes = arguments.iter().map(|_| self.unifier.unknown()).collect_vec();
+        self.distinct(arguments, &shapes, false)?;
+        Ok((Value::Null, self.unifier.unknown()))
     }
 }

@@ -5,12 +5,15 @@ mod equality;
 mod expression;
 mod formula;
 mod frames;
+mod index;
 mod loops;
 mod names;
 mod place;
 mod sequence;
 mod shapes;
 mod types;
+
+pub use index::{Context, Index, Occurrence, Role, index};
 
 use super::annotation::{Definition, DefinitionId, Signature};
 use super::core::{Action, Anchor, Function, FunctionId, Located, Point, Program, Side, Statement, VarInfo};
@@ -53,6 +56,8 @@ struct Lowerer<'t> {
     conjuncts: Vec<(Span, Formula)>,
     /// An error for each use of a name that is not bound. Lowering goes on past them.
     unbound: Vec<Diagnostic>,
+    /// Only when the names are wanted, and not the program.
+    index: Option<Index>,
 }
 
 pub fn lower(tree: &Tree) -> Result<Program> {
@@ -118,6 +123,7 @@ impl<'t> Lowerer<'t> {
             formula_depth: 0,
             conjuncts: Vec::new(),
             unbound: Vec::new(),
+            index: None,
         }
     }
 

@@ -1,9 +1,9 @@
 //! Name resolution.
 
-use super::Lowerer;
+use super::{Context, Lowerer};
 use crate::logic::Var;
 use crate::syntax::surface::{Mention, Name};
-use crate::syntax::{Diagnostic, Result, Scope, ShapeId};
+use crate::syntax::{Diagnostic, Result, Scope, ShapeId, Span};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -25,12 +25,13 @@ pub(super) struct Bearer {
     pub shape: ShapeId,
     /// Whether program code can see it.
     pub in_code: bool,
+    pub declared: Span,
 }
 
 pub(super) struct Mark(usize, Scope);
 
 impl Names {
-    pub fn bind(&mut self, name: &Arc<str>, bearer: Bearer) {
+    fn bind(&mut self, name: &Arc<str>, bearer: Bearer) {
         self.bearers.entry(name.clone()).or_default().push(bearer);
         self.bound.push(name.clone());
         self.scope.bind(name.clone(), bearer.var);
@@ -48,6 +49,11 @@ impl Names {
     }
 
     /// The innermost first.
+    pub fn bound(&self) -> impl Iterator<Item = &Arc<str>> {
+        self.bound.iter().rev()
+    }
+
+    /// The innermost first.
     pub fn bearers(&self, name: &str) -> impl Iterator<Item = Bearer> {
         self.bearers.get(name).into_iter().flatten().rev().copied()
     }
@@ -57,9 +63,15 @@ impl Lowerer<'_> {
     /// Brings a variable into scope, if it has a name.
     pub(super) fn bind(&mut self, var: Var) {
         let info = &self.vars[var.index()];
-        if let Some(name) = &info.name {
-            self.names.bind(name, Bearer { var, shape: info.shape, in_code: info.slot.is_some() });
+        let bearer = Bearer { var, shape: info.shape, in_code: info.slot.is_some(), declared: info.span };
+        if let Some(name) = info.name.clone() {
+            self.declare(&name, bearer);
         }
+    }
+
+    pub(super) fn declare(&mut self, name: &Arc<str>, bearer: Bearer) {
+        self.names.bind(name, bearer);
+        self.note_bearer(name, bearer.declared, &bearer, 0);
     }
 
     pub(super) fn resolve_in_code(&mut self, Mention { name, carets }: &Mention) -> Result<Var> {
@@ -70,11 +82,16 @@ impl Lowerer<'_> {
             ));
         }
         let bearer = self.names.bearers(&name.text).find(|bearer| bearer.in_code);
+        self.probe(name.span, Context::Code);
+        bearer.inspect(|bearer| self.note_bearer(&name.text, name.span, bearer, 0));
         Ok(bearer.map_or_else(|| self.stand_in(name), Ok)?.var)
     }
 
     pub(super) fn resolve_in_annotation(&mut self, Mention { name, carets }: &Mention) -> Result<Bearer> {
-        if let Some(bearer) = self.names.bearers(&name.text).nth(*carets) {
+        self.probe(name.span, Context::Formula);
+        let bearer = self.names.bearers(&name.text).nth(*carets);
+        if let Some(bearer) = bearer {
+            self.note_bearer(&name.text, name.span, &bearer, *carets);
             return Ok(bearer);
         }
         match self.names.bearers(&name.text).count() {
@@ -116,7 +133,7 @@ impl Lowerer<'_> {
     fn stand_in(&mut self, name: &Name) -> Result<Bearer> {
         self.note_unbound(self.unbound(name))?;
         let shape = self.unifier.unknown();
-        Ok(Bearer { var: self.register(None, name.span, shape), shape, in_code: true })
+        Ok(Bearer { var: self.register(None, name.span, shape), shape, in_code: true, declared: name.span })
     }
 
     fn unbound(&self, Name { text, span }: &Name) -> Diagnostic {
@@ -130,7 +147,7 @@ impl Lowerer<'_> {
                 error.help(format!("call the function: `{text}(…)`"))
             }
             Some(info) => error.label(info.span, format!("the scope of this `{text}` does not reach there")),
-            None => match similar(text, self.names.bound.iter().rev().map(|name| &**name)) {
+            None => match similar(text, self.names.bound().map(|name| &**name)) {
                 Some(name) => error.help(format!("did you mean `{name}`?")),
                 None => error,
             },

@@ -49,7 +49,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn expect(&mut self, span: Span, found: ShapeId, expected: ShapeId) -> Result<()> {
-        if self.unifier.unify(found, expected) {
+        if self.unifier.unify(found, expected) || self.index.is_some() {
             return Ok(());
         }
         let [wanted, got] = [expected, found].map(|shape| self.unifier.describe(shape));
@@ -63,7 +63,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn annotates(&mut self, span: Span, written: ShapeId, actual: ShapeId) -> Result<()> {
-        if self.unifier.unify(written, actual) {
+        if self.unifier.unify(written, actual) || self.index.is_some() {
             return Ok(());
         }
         let [written, actual] = [written, actual].map(|shape| self.unifier.describe(shape));

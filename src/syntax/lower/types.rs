@@ -3,7 +3,7 @@
 use super::formula::Mode;
 use super::names::{Bearer, distinct, similar};
 use super::shapes::Need;
-use super::{Lowerer, count};
+use super::{Context, Lowerer, Role, count};
 use crate::logic::Var;
 use crate::syntax::annotation::{Share, Type, TypeKind};
 use crate::syntax::surface::{self, Expr, Name, TypeKind as Written};
@@ -102,7 +102,7 @@ impl Lowerer<'_> {
             Written::Ref(inner, share) => {
                 let (reference, contents) = self.reference();
                 self.annotates(span, reference, shape)?;
-                TypeKind::Ref(Box::new(self.contents(inner, contents, binders)?), binders.share(share)?)
+                TypeKind::Ref(Box::new(self.contents(inner, contents, binders)?), self.share(share, binders)?)
             }
             Written::Array(element, index, share) => {
                 self.annotates(span, Unifier::ARRAY, shape)?;
@@ -116,7 +116,7 @@ impl Lowerer<'_> {
                 let element = self.under(index.as_ref(), Var::INDEX, Shapes::INT, |this| {
                     this.type_(element, Shapes::INT, binders)
                 })?;
-                TypeKind::Array(Box::new(element), binders.share(share)?)
+                TypeKind::Array(Box::new(element), self.share(share, binders)?)
             }
             Written::Tuple(parts) => {
                 let shapes = parts.iter().map(|_| self.unifier.unknown()).collect_vec();
@@ -157,6 +157,16 @@ impl Lowerer<'_> {
         Ok(Type { span, kind })
     }
 
+    fn share(&mut self, written: &surface::Share, binders: &Binders<'_>) -> Result<Share> {
+        let share = binders.share(written)?;
+        if let (surface::Share::Parameter(name), Share::Parameter(index), Position::Definition(declared)) =
+            (written, &share, binders.position)
+        {
+            self.note(name.span, declared[*index].span, Role::Ownership);
+        }
+        Ok(share)
+    }
+
     /// The variable of a label or a ghost, which names a value of this shape.
     fn binder(&mut self, name: &Name, shape: ShapeId, binders: &Binders<'_>) -> Result<Var> {
         let Some(&var) = binders.vars.get(&std::ptr::from_ref(name)) else {
@@ -178,7 +188,7 @@ impl Lowerer<'_> {
     ) -> T {
         let outer = self.names.mark();
         if let Some(name) = name {
-            self.names.bind(&name.text, Bearer { var, shape, in_code: false });
+            self.declare(&name.text, Bearer { var, shape, in_code: false, declared: name.span });
         }
         let resolved = resolve(self);
         self.names.restore(outer);
@@ -194,6 +204,7 @@ impl Lowerer<'_> {
         shape: ShapeId,
         binders: &Binders<'_>,
     ) -> Result<TypeKind> {
+        self.probe(name.span, Context::Type);
         let Some(&(definition, defined)) = self.definitions.get(&*name.text) else {
             let error = Diagnostic::new(name.span, format!("there is no type `{}`", name.text));
             let known = self.tree.definitions.iter().map(|it| &*it.name.text).chain(["int"]);
@@ -205,6 +216,7 @@ impl Lowerer<'_> {
             return Ok(TypeKind::Int);
         };
         let declared = &self.tree.definitions[definition.0 as usize];
+        self.note(name.span, declared.name.span, Role::Type);
         let takes = |expected, found, noun| {
             if expected == found {
                 return Ok(());
@@ -223,7 +235,7 @@ impl Lowerer<'_> {
             None => binders.hole(span)?,
         }
         self.annotates(span, defined, shape)?;
-        let shares = shares.iter().map(|share| binders.share(share)).try_collect()?;
+        let shares = shares.iter().map(|share| self.share(share, binders)).try_collect()?;
         let arguments =
             arguments.map(|all| all.iter().map(|e| self.term(e, Mode::Annotation)).collect()).transpose()?;
         Ok(TypeKind::Named { definition, shares, arguments })

@@ -189,7 +189,7 @@ fn is_keyword(word: &str) -> bool {
     word.starts_with(char::is_alphabetic) && super::Grammar::parse(Rule::name, word).is_err()
 }
 
-fn first_token(text: &str) -> &str {
+pub fn first_token(text: &str) -> &str {
     let word = text.char_indices().take(40).take_while(|(_, c)| is_letter(*c)).last();
     let last = word.or_else(|| text.char_indices().next());
     &text[..last.map_or(0, |(at, c)| at + c.len_utf8())]
