@@ -6,6 +6,7 @@
 #[macro_use]
 mod unsound;
 
+mod analysis;
 mod api;
 mod checker;
 mod cli;
@@ -42,6 +43,7 @@ pub mod unstable {
         };
     }
     expose! {
+        analysis,
         checker,
         cli,
         elaboration,

@@ -24,7 +24,7 @@ pub use recovery::{MOST_REJECTIONS, fails_again};
 pub use temporaries::Temporaries;
 pub use typecheck::{Incomplete, Typing, typecheck};
 
-use crate::checker::{Kernel, Obligation, Options, Oracle, Rejection};
+use crate::checker::{Accepted, Kernel, Obligation, Options, Oracle, Rejection, check_function};
 use crate::logic::{Var, Verdict};
 use crate::syntax::Diagnostic;
 use crate::syntax::annotation::DefinitionId;
@@ -57,6 +57,21 @@ impl Oracle for Credulous {
 pub fn elaborate(program: &Program) -> Result<Derivation, Diagnostic> {
     crate::checker::uncovered(program).map_or(Ok(()), Err)?;
     missing_signatures(program).map_or_else(|| Ok(Attempt::new(program).derivation), Err)
+}
+
+/// Γ at as many points as the annotations reach, as if every implication held. It is for display, and proves nothing.
+pub fn sketch(program: &Program) -> (Vec<Definition>, Accepted) {
+    if crate::checker::uncovered(program).is_some() {
+        return Default::default();
+    }
+    let (derivation, options) =
+        (Attempt::new(program).derivation, Options { check_null: false, record: true });
+    let started = program.function_ids().filter(|id| !derivation.bodies[id.0 as usize].is_empty());
+    let record = started.fold(Accepted::default(), |record, id| {
+        check_function(program, &derivation, id, options, &mut Credulous, record)
+            .unwrap_or_else(|rejection| rejection.checked)
+    });
+    (derivation.definitions, record)
 }
 
 /// As much of a derivation as can be built.

@@ -88,7 +88,7 @@ impl<'a> Glossary<'a> {
     }
 
     /// The share that a pointer has of the object that it points at, and the types of a cell's contents.
-    pub(super) fn first_cell(&self, target: &Target) -> (Ownership, Vec<Type>) {
+    pub fn first_cell(&self, target: &Target) -> (Ownership, Vec<Type>) {
         match target {
             Target::Cell(share, contents) => (share.clone(), vec![contents.clone()]),
             Target::Array(share, _) => (share.clone(), Vec::new()),

@@ -110,6 +110,20 @@ impl Namer<'_> {
         self.print(ty, Some(place))
     }
 
+    /// The facts about the other values that the type of a place speaks of, oldest first.
+    pub fn facts_behind(&self, place: &Path, ty: &Type) -> Vec<String> {
+        let mut ghosts = Vec::new();
+        ty.each_var(&mut |var| ghosts.extend(var.is_ghost().then_some(var)));
+        let is_own = |var: &Var| self.homes.get(var).is_some_and(|(home, _)| home.root == place.root);
+        let facts = self.env.facts.iter().take(FACTS_SEARCHED).filter(|fact| fact.size() < FORMULA_SIZE);
+        let (shown, others): (Vec<_>, Vec<_>) = facts.partition(|fact| fact.vars().iter().any(is_own));
+        ghosts.extend(shown.iter().take(FACTS_SHOWN).flat_map(|fact| fact.vars()));
+        let bearing = others.into_iter().filter(|fact| fact.vars().iter().any(|var| ghosts.contains(var)));
+        let bearing: Vec<_> =
+            bearing.map(|fact| self.tidy(fact)).filter(|fact| !fact.is_top()).take(FACTS_SHOWN).collect();
+        bearing.iter().rev().map(|fact| fact.show(self)).collect()
+    }
+
     fn print(&self, ty: &Type, place: Option<&Path>) -> String {
         let refine = |leaf: &Type, place: Option<&Path>| {
             leaf.refinement().map_or(Refinement::top(), |refinement| self.refinement(refinement, place))
