@@ -1,15 +1,19 @@
 //! Runs on the machine: with drawn inputs, and to confirm what symbolic execution finds.
 
 use super::Wanted;
-use crate::logic::{self, Formula, Integer};
-use crate::semantics::{Config, DEFAULT_FUEL, Inputs, Listed, Seeded, Stop};
-use crate::syntax::core::{Action, Program, Value};
-use itertools::Itertools;
+use super::draws::Draws;
+use crate::logic::{self, Integer};
+use crate::semantics::{Config, DEFAULT_FUEL, Inputs, Listed, Stop};
+use crate::syntax::core::Program;
 use std::time::{Duration, Instant};
 
 /// Steps between two looks at the clock.
 const STRIDE: u64 = 20_000;
-const MOST_CONSTANTS: usize = 8;
+/// Runs go on side by side in lanes, each with its own fuel, and all take steps at one rate. So a run that
+/// never ends delays only those of its own lane. The last lane is for landmarks.
+const LANES: [u64; 7] = [500, 4_000, 32_000, 250_000, 2_000_000, 16_000_000, 500_000];
+/// Steps that a lane takes before the next has a turn.
+const SLICE: u64 = 2_000;
 
 pub enum Trial {
     Failed(Vec<Integer>),
@@ -26,58 +30,18 @@ pub struct Runner<'p> {
     /// The part that all runs share, before the first input.
     start: Config<'p>,
     wanted: Wanted,
-    seed: u64,
-    /// The program's own constants and their quotients. A failure often needs an input near one.
-    landmarks: Vec<Integer>,
-    landmarks_tried: usize,
+    draws: Draws,
+    lanes: [Option<Run<'p>>; LANES.len()],
 }
 
-/// Inputs from a seed. Some seeds favour or shun zero, so that branches on `_` keep going one way.
-pub fn biased(seed: u64) -> impl Inputs {
-    let (mut draws, mut count) = (Seeded::new(seed), 0_u64);
-    move |bounds: &Formula| {
-        count += 1;
-        let mut candidates =
-            (0..if count.is_multiple_of(13) { 1 } else { 8 }).filter_map(|_| draws.next(bounds));
-        match seed % 4 {
-            1 => candidates.min_by_key(|n| !n.is_zero()),
-            2 => candidates.min_by_key(Integer::is_zero),
-            _ => candidates.next(),
-        }
-    }
-}
-
-fn landmarks(program: &Program) -> Vec<Integer> {
-    let mut constants = Vec::new();
-    for function in &program.functions {
-        function.body.each_statement(&mut |statement| match &statement.kind {
-            Action::Let(_, Value::Int(n)) => constants.push(n.abs()),
-            Action::Assert(formula) => formula.each_literal(&mut |literal| {
-                constants.extend(literal.terms().iter().map(|term| term.constant().abs()))
-            }),
-            _ => {}
-        });
-    }
-    let constants: Vec<_> = constants.into_iter().unique().take(MOST_CONSTANTS).collect();
-    let quotients = constants
-        .iter()
-        .chain([&Integer::ONE])
-        .cartesian_product(&constants)
-        .filter_map(|(divisor, n)| n.quotient(divisor))
-        .collect_vec();
-    let large = quotients.into_iter().filter(|n| *n > 10.into());
-    large.flat_map(|n| [&n + &Integer::ONE, &n - &Integer::ONE, n]).unique().collect()
+struct Run<'p> {
+    config: Config<'p>,
+    inputs: Box<dyn Inputs>,
 }
 
 impl<'p> Runner<'p> {
     pub fn new(program: &'p Program, wanted: Wanted) -> Runner<'p> {
-        Runner {
-            start: Config::new(program),
-            wanted,
-            seed: 0,
-            landmarks: landmarks(program),
-            landmarks_tried: 0,
-        }
+        Runner { start: Config::new(program), wanted, draws: Draws::new(program), lanes: Default::default() }
     }
 
     pub fn turn(&mut self, turn: u32, length: Duration) -> Trial {
@@ -94,29 +58,46 @@ impl<'p> Runner<'p> {
                 _ => return Trial::OnlyRun { finished: true },
             }
         }
-        for attempt in 0..16 << turn.min(8) {
-            self.seed += 1;
-            let fuel = if attempt == 0 { 4_000 << (2 * turn).min(12) } else { 2_000 << turn.min(4) };
-            if let Some(inputs) = self.fails(&mut biased(self.seed), self.start.steps() + fuel) {
-                return Trial::Failed(self.shorten(inputs));
+        let mut allowed = 16 << turn.min(8);
+        while allowed > 0 {
+            // Most failures need few steps, so the first turn goes without the longer runs.
+            let mut lanes = 0..if turn == 0 { 2 } else { LANES.len() };
+            if let Some(failed) = lanes.find_map(|lane| self.advance(lane, &mut allowed)) {
+                return Trial::Failed(self.shorten(&failed));
             }
             if Instant::now() >= end {
                 break;
             }
         }
-        // Most failures need no more than the above, so the first turn goes without these longer runs.
-        while turn > 0 && self.landmarks_tried < self.landmarks.len() && Instant::now() < end + length {
-            let (mut first, mut rest) =
-                (Some(self.landmarks[self.landmarks_tried].clone()), biased(self.seed));
-            let mut inputs = |bounds: &Formula| {
-                first.take_if(|n| bounds.eval(&|_| n.clone())).or_else(|| rest.next(bounds))
+        Trial::Passed
+    }
+
+    /// Takes a slice of steps in a lane, and counts each run that it starts against `allowed`. Gives a run that
+    /// has failed.
+    fn advance(&mut self, lane: usize, allowed: &mut u32) -> Option<Config<'p>> {
+        /// What starting a run costs, in steps.
+        const START: u64 = 100;
+        let (fuel, mut left) = (DEFAULT_FUEL.min(self.start.steps() + LANES[lane]), SLICE);
+        while left > 0 {
+            let mut run = match self.lanes[lane].take() {
+                Some(run) => run,
+                None => {
+                    let inputs =
+                        if lane + 1 == LANES.len() { self.draws.next_landmark()? } else { self.draws.next() };
+                    *allowed = allowed.saturating_sub(1);
+                    Run { config: self.start.clone(), inputs }
+                }
             };
-            self.landmarks_tried += 1;
-            if let Some(inputs) = self.fails(&mut inputs, self.start.steps() + 25 * STRIDE) {
-                return Trial::Failed(self.shorten(inputs));
+            let before = run.config.steps();
+            let stop = run.config.run(&mut *run.inputs, fuel.min(before + left));
+            left = left.saturating_sub(START.max(run.config.steps() - before));
+            match stop {
+                Stop::Failed(failure) if self.wanted.includes(failure) => return Some(run.config),
+                Stop::OutOfFuel if run.config.steps() < fuel => self.lanes[lane] = Some(run),
+                _ => {}
             }
         }
-        Trial::Passed
+        None
     }
 
     /// The inputs that the run used, if it fails.
@@ -139,16 +120,17 @@ impl<'p> Runner<'p> {
     }
 
     /// Tries leaving out stretches of a long list of inputs.
-    fn shorten(&self, mut inputs: Vec<Integer>) -> Vec<Integer> {
+    fn shorten(&self, failed: &Config<'p>) -> Vec<Integer> {
+        let mut inputs = Vec::from_iter(failed.inputs().cloned());
+        // A run that takes more steps is no simpler, and may never end.
+        let fuel = (failed.steps() + 1).min(self.start.steps() + 50 * STRIDE);
         let end = Instant::now() + Duration::from_millis(20);
         let mut width = inputs.len() / 2;
         while width > 0 && inputs.len() > 4 && Instant::now() < end {
             let without =
                 |start: usize| [&inputs[..start], &inputs[(start + width).min(inputs.len())..]].concat();
             let mut starts = (0..inputs.len()).step_by(width).take_while(|_| Instant::now() < end);
-            match starts.find_map(|start| {
-                self.fails(&mut Listed::new(without(start)), self.start.steps() + 50 * STRIDE)
-            }) {
+            match starts.find_map(|start| self.fails(&mut Listed::new(without(start)), fuel)) {
                 Some(shorter) => (width, inputs) = (width.min(shorter.len() / 2), shorter),
                 None => width /= 2,
             }

@@ -1,18 +1,16 @@
 //! Explores a program's paths, and asks Z3 for inputs that take one to a failure.
 
 use super::Wanted;
+use super::frontier::{Frontier, Order, Waiting};
 use super::symbolic::{Event, Thread};
 use crate::logic::{Answer, Facts, Formula, Integer, Solver, Stop, Term};
+use crate::semantics::{Inputs, Seeded};
 use crate::syntax::core::Program;
-use std::collections::VecDeque;
+use itertools::Itertools;
 use std::time::{Duration, Instant};
 
 /// Steps that a path takes before the others have a turn.
-const QUANTUM: usize = 2_000;
-const MOST_WAITING: usize = 100_000;
-/// Each this many turns goes to the newest path, which reaches depths that breadth alone would not.
-const DIVE: usize = 4;
-const LONGEST_EXTREME: usize = 40;
+const QUANTUM: usize = 500;
 
 pub enum Progress {
     Failure(Vec<Integer>),
@@ -25,42 +23,42 @@ type Replay<'a> = &'a mut dyn FnMut(Vec<Integer>) -> Option<Vec<Integer>>;
 
 pub struct Explorer<'p> {
     wanted: Wanted,
-    /// Each with whether its condition is known to have a solution.
-    waiting: VecDeque<(Thread<'p>, bool)>,
+    frontier: Frontier<'p>,
     solver: Solver,
     /// What the solver holds, one scope a fact.
     asserted: Facts,
     /// Whether no path has been dropped undecided.
     is_complete: bool,
-    turns: usize,
 }
 
 impl<'p> Explorer<'p> {
     pub fn new(program: &'p Program, wanted: Wanted) -> Explorer<'p> {
-        let (waiting, solver) = ([(Thread::new(program), true)].into(), Solver::new(Duration::from_secs(1)));
-        Explorer { wanted, waiting, solver, asserted: Facts::default(), is_complete: true, turns: 0 }
+        let (mut frontier, solver) = (Frontier::default(), Solver::new(Duration::from_secs(1)));
+        frontier.add(Order::Breadth, [Waiting { thread: Thread::new(program), feasible: 0 }]);
+        Explorer { wanted, frontier, solver, asserted: Facts::default(), is_complete: true }
     }
 
     pub fn advance(&mut self, length: Duration, replay: Replay) -> Progress {
         let end = Instant::now() + length;
         while Instant::now() < end && !Stop::is_due_here() {
-            self.turns += 1;
-            let dives = (self.turns / 64).is_multiple_of(DIVE) && self.turns > 64;
-            let Some((thread, is_feasible)) =
-                (if dives { self.waiting.pop_back() } else { self.waiting.pop_front() })
-            else {
-                return if self.is_complete { Progress::Exhausted } else { Progress::Going };
+            let start = Instant::now();
+            let Some((order, Waiting { thread, feasible })) = self.frontier.take() else {
+                let is_complete = self.is_complete && !self.frontier.has_dropped;
+                return if is_complete { Progress::Exhausted } else { Progress::Going };
             };
-            if (is_feasible || self.is_satisfiable(&thread, &Formula::top()))
-                && let Some(inputs) = self.run(thread, replay)
+            if (is_plainly_feasible(&thread.condition, feasible)
+                || self.is_satisfiable(&thread, &Formula::top()))
+                && let Some(inputs) = self.run(order, thread, replay)
             {
                 return Progress::Failure(inputs);
             }
+            self.frontier.charge(order, start.elapsed());
         }
         Progress::Going
     }
 
-    fn run(&mut self, mut thread: Thread<'p>, replay: Replay) -> Option<Vec<Integer>> {
+    fn run(&mut self, order: Order, mut thread: Thread<'p>, replay: Replay) -> Option<Vec<Integer>> {
+        let mut feasible = thread.condition.len();
         for _ in 0..QUANTUM {
             match thread.step() {
                 Event::Quiet => {}
@@ -77,31 +75,19 @@ impl<'p> Explorer<'p> {
                     }
                     (!holds.is_bottom() && !Stop::is_due_here()).then_some(())?;
                 }
-                Event::Constrained => return self.wait(thread, false),
+                Event::Constrained => {
+                    let is_met = is_plainly_feasible(&thread.condition, feasible)
+                        || self.is_satisfiable(&thread, &Formula::top());
+                    is_met.then_some(())?;
+                    feasible = thread.condition.len();
+                }
                 Event::Forked(other) => {
-                    let mut arms = [thread, *other];
-                    arms.rotate_left(self.turns / 256 % 2);
-                    for arm in arms {
-                        // A path that has always gone one way is an extreme, which breadth would reach last.
-                        if arm.turns.contains(&0) && arm.condition.len() <= LONGEST_EXTREME {
-                            self.waiting.push_front((arm, false));
-                        } else {
-                            self.wait(arm, false);
-                        }
-                    }
+                    self.frontier.add(order, [thread, *other].map(|thread| Waiting { thread, feasible }));
                     return None;
                 }
             }
         }
-        self.wait(thread, true)
-    }
-
-    fn wait(&mut self, thread: Thread<'p>, is_feasible: bool) -> Option<Vec<Integer>> {
-        if self.waiting.len() < MOST_WAITING {
-            self.waiting.push_back((thread, is_feasible));
-        } else {
-            self.is_complete = false;
-        }
+        self.frontier.rotate(Waiting { thread, feasible });
         None
     }
 
@@ -131,4 +117,13 @@ impl<'p> Explorer<'p> {
             .map(|small| self.solver.solve([failing, &small], &inputs));
         attempts.find(|(answer, _)| *answer == Answer::Satisfiable).map(|(_, values)| values)
     }
+}
+
+/// Whether `condition` surely has a solution, given that its first `feasible` facts have one. Most forks test
+/// an input that nothing else speaks of, and those need no solver.
+fn is_plainly_feasible(condition: &Facts, feasible: usize) -> bool {
+    let new = Formula::all(condition.since(feasible).into_iter().cloned());
+    let Ok(var) = new.vars().into_iter().exactly_one() else { return new.is_top() };
+    let is_free = condition.iter().skip(condition.len() - feasible).all(|fact| !fact.vars().contains(&var));
+    is_free && Seeded::new(0).next(&new).is_some_and(|n| new.eval(&|_| n.clone()))
 }

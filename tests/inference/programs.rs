@@ -245,6 +245,38 @@ fn failures_that_chance_would_miss() {
 }
 
 #[test]
+fn failures_among_runs_that_never_end() {
+    for text in [
+        // Only one input in a great many stops a branch from growing.
+        "grow() { if _ * 3 = 12963 then 1 else grow() + _ + grow() + grow() } assert(grow() != 5555)",
+        // Each wrong guess spins without another input.
+        "spin() { spin() } ask(n) { if _ + n != 900 * n then spin() } ask(1); ask(2); ask(3); ask(4); ask(5); fail",
+        // Each wrong guess forks for ever.
+        "let n = mkref 0 in while *n < 6 do { if _ != 31 * *n + 17 then while true do if _ then n := 0; n := *n + 1 }; fail",
+    ] {
+        assert_eq!(refuted(text, &patient()), Outcome::AssertFail);
+    }
+}
+
+#[test]
+fn failures_in_loops_and_nested_arrays() {
+    let rows = "let n = (_ : ~ > 0) in let m = mkarray n of mkarray n in let i = (_ : ~ >= 0 && ~ < n) in";
+    let cells = "let a = mkarray 300 of (mkref 0, 1) in let (i, j) = (_, _) in";
+    for (text, outcome) in [
+        (format!("{rows} m[i][i] <- _ * 7; assert(n != 9 || m[n - 2][7] != 86415)"), Outcome::AssertFail),
+        (format!("{rows} if n = 13 && _ = 5 * 4321 + i then m[i + 1][0]"), Outcome::OutOfBounds),
+        (
+            format!(
+                "{cells} if i = 3 * j + 200 && j > 20 && j < 30 then {{ a[i] <- a[j]; assert(a[275].0 != a[25].0) }}"
+            ),
+            Outcome::AssertFail,
+        ),
+    ] {
+        assert_eq!(refuted(&text, &patient()), outcome);
+    }
+}
+
+#[test]
 fn null_and_alias_fail_only_on_request() {
     let null = "let p = if _ = 4242 then null else mkref 0 in *p";
     proved(null, &patient());

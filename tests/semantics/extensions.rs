@@ -24,6 +24,13 @@ fn each_form_takes_its_documented_steps() {
         ("let x = if 0 then 1 else 2 in x", "LetInt IfTrue LetInt Let", 1),
         ("f(x) { let y = { if x then return x else x; 5 } in y } f(0)", "LetInt Call IfTrue Var Let", 0),
         ("let x = 3 in return x; fail", "LetInt", 3),
+        ("if 1 then 5", "LetInt IfFalse LetInt", 0),
+        ("let p = null in p != p", "Null Equal Primitive", 1),
+        (
+            "let t = 0 in let f = 1 in let p = mkref t in while *p do p := f; f",
+            "LetInt LetInt MkRef Deref IfTrue Assign Again Deref IfFalse LetInt Seq",
+            1,
+        ),
         ("let p = null in ifnull p then 1 else 2", "Null IfNull LetInt", 1),
         (
             "let x = 4 in let (a, b) = (x, mkref x) in ifnull b then 1 else a",
@@ -46,6 +53,38 @@ fn each_form_takes_its_documented_steps() {
 }
 
 #[test]
+fn loops_arrays_and_equality_mean_what_the_manual_says() {
+    for (text, value) in [
+        ("let n = mkref 0 in while *n < 5 do n := *n + 2; *n", 6),
+        ("1 + while false do fail", 1),
+        (
+            "f(n) { while true do { while true do if *n > 3 then return *n else n := *n + 1 }; 0 } f(mkref 0)",
+            4,
+        ),
+        ("let n = mkref 0 in while { n := *n + 1; *n < 3 } do (); *n", 3),
+        ("let n = mkref 7 in if true then if false then n := 1 else n := 2; *n", 2),
+        ("ifnull mkref 0 then fail", 0),
+        (
+            "let n = mkref 1 in let a = mkarray *n + 2 of { n := *n * 2; *n } in a.length * 1000 + a[0] * 100 + a[2]",
+            3208,
+        ),
+        ("(mkarray 0 of { fail; mkref 0 }).length", 0),
+        ("let m = mkarray 2 of mkarray 2 in m[0][1] <- 5; m[0][1] * 10 + m[1][1]", 50),
+        ("let row = mkarray 2 in let m = mkarray 2 of row in m[0][1] <- 5; m[1][1]", 5),
+        ("let a = mkarray 2 of (1, mkref 2) in a[1].1 := 9; *(a[0].1) * 10 + *(a[1].1)", 29),
+        ("let made = 3 in let count = 4 in (mkarray 1 of made * count)[0]", 12),
+        (
+            "let p = mkref 0 in let q = p in (p = q) + 2 * (p = mkref 0) + 4 * (p = null) + 8 * (null = null)",
+            6,
+        ),
+        ("same(a, b) { a == b } let a = mkarray 0 in same(a, a) + 2 * same(a, mkarray 0)", 2),
+        ("let p = mkref 0 in assert(p = p && p != null); 1", 1),
+    ] {
+        assert_eq!(run(text).1, halted(value), "{text}");
+    }
+}
+
+#[test]
 fn each_failure_is_reached() {
     for (text, failure) in [
         ("fail", Failure::Assert),
@@ -54,6 +93,8 @@ fn each_failure_is_reached() {
         ("let p = null in let q = null in alias(p = *q)", Failure::NullDeref),
         ("let a = mkarray 0 in let b = mkarray 0 in alias(a = b)", Failure::Alias),
         ("mkarray -99999999999999999999", Failure::OutOfBounds),
+        ("mkarray -1 of fail", Failure::OutOfBounds),
+        ("(mkarray 2 of mkarray 1)[1][1] <- 0", Failure::OutOfBounds),
         ("(mkarray 2)[2]", Failure::OutOfBounds),
         ("(mkarray 2)[-1] <- 0", Failure::OutOfBounds),
         ("(mkarray 2)[18446744073709551616]", Failure::OutOfBounds),

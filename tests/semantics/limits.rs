@@ -22,6 +22,10 @@ fn whatever_grows_ends_at_a_limit() {
     }
     assert_eq!(run("f(x) { f(x * x) } f(2)"), Limit::IntegerSize.into());
     assert_eq!(run("mkarray 100000001"), Limit::ArrayLength.into());
+    for endless in ["mkarray 100000 of mkarray 100000", "mkarray 100000000 of 1", "while true do mkref 0"] {
+        assert_eq!(run(endless), Limit::Memory.into(), "{endless}");
+    }
+    assert_eq!(run("mkarray 100000001 of null"), Limit::ArrayLength.into());
     let big = "square(x, n) { if n = 0 then x else square(x * x, n - 1) } let x = square(2, 19) in";
     assert_eq!(run(&format!("{big} assert(x{} > 0)", " * x".repeat(1000))), Limit::IntegerSize.into());
     assert_eq!(run(&format!("{big} {} 0", "let x = x + 1 in ".repeat(20))), Limit::Memory.into());
@@ -31,6 +35,12 @@ fn whatever_grows_ends_at_a_limit() {
 fn what_is_overwritten_or_returned_from_is_not_counted() {
     let work = "let big = 99999999999999999999 + *p in p := big; a[0] <- big; (big, big)";
     assert_eq!(repeated(work), Stop::Halted(Value::Int(0.into())));
+}
+
+#[test]
+fn a_loop_takes_no_memory() {
+    let text = "let n = mkref 0 in while *n < 200000 do { let t = (*n + 99999999999999999999, n) in n := *n + 1 }; *n";
+    assert_eq!(run(text), Stop::Halted(Value::Int(200_000.into())));
 }
 
 #[test]

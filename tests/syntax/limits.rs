@@ -4,7 +4,7 @@ use consort::unstable::syntax::limits::{LITERAL_DIGITS, NESTING, TOKENS};
 use itertools::Itertools;
 
 /// What comes first, what opens a level, what is innermost, what closes a level, and what comes last.
-const NESTS: [[&str; 5]; 13] = [
+const NESTS: [[&str; 5]; 16] = [
     ["", "(", "1", ")", ""],
     ["", "{ let x = 1 in ", "x", " }", ""],
     ["", "1 * (", "1", ")", ""],
@@ -12,6 +12,9 @@ const NESTS: [[&str; 5]; 13] = [
     ["", "if 0 then { ", "1", " } else 0", ""],
     ["", "let x = ", "1", " in x", ""],
     ["", "mkref ", "1", "", "; 1"],
+    ["", "while 1 do ", "1", "", "; 1"],
+    ["", "if 1 then ", "1", "", "; 1"],
+    ["", "mkarray 1 of ", "1", "", "; 1"],
     ["", "- -", "1", "", ""],
     ["f(x) { x } ", "f(", "1", ")", ""],
     ["let p = null in ifnull p then 1 else { p", "", "", "->*", "; 0 }"],
@@ -58,7 +61,7 @@ fn length_is_not_depth() {
 fn a_shape_that_doubles_is_refused() {
     let doubled = |times, form: &str| format!("let t = 1 in {} 0", form.repeat(times));
     program(&doubled(10, "let t = (t, t) in "));
-    for form in ["let t = (t, t) in ", "let t = mkref (t, t) in "] {
+    for form in ["let t = (t, t) in ", "let t = mkref (t, t) in ", "let t = mkarray 1 of (t, t) in "] {
         assert!(refusal(&doubled(200, form)).0.contains("more than 10000 parts"));
     }
     assert!(with_large_stack(|| refusal(&doubled(20_000, "let t = mkref t in "))).0.contains("parts"));

@@ -57,6 +57,50 @@ fn formulas_keep_what_is_pure_and_hoist_the_rest_in_order() {
 }
 
 #[test]
+fn loops_jump_back_and_an_absent_else_gives_zero() {
+    lowers(&[
+        ("while *p do p := n; n", "loop {%3 = *p; if %3 {p := n; again} {%4 = 0; %4}}; n"),
+        ("while @invariant(p: _) n do (); n", "loop! {if n {again} {%3 = 0; %3}}; n"),
+        ("if n then n", "if n {n} {%3 = 0; %3}"),
+        (
+            "mkarray n of p",
+            "made = mkarray n; %4 = 0; count = mkref %4; loop {%6 = *count; %7 = <(%6, n); if %7 {%8 = p; \
+             %9 = *count; update(made, %9, %8); %10 = *count; %11 = 1; %12 = +(%10, %11); count := %12; again} \
+             {%13 = 0; %13}}; made",
+        ),
+    ]);
+}
+
+#[test]
+fn pointers_are_compared_outside_formulas() {
+    lowers(&[
+        ("p != q", "%3 = equal(p, q); %4 = !(%3, %3); %4"),
+        ("assert(p = q || n = n + 1); n", "%3 = equal(p, q); assert(%3); n"),
+        ("(_ : p = q ==> ~ > 0)", "%3 = equal(p, q); %4 = input(~, %3); %4"),
+    ]);
+    assert_eq!(refusal("(1, 2) = (1, 2)").0, "tuples cannot be compared");
+    for text in
+        ["(mkref 0) = 0", "(mkarray 1) = null", "let p = mkref 0 in p = mkref p", "let p = null in p < p"]
+    {
+        assert!(refusal(text).0.starts_with("expected"), "{text}");
+    }
+}
+
+#[test]
+fn while_do_and_of_are_still_names() {
+    for (text, expected) in [
+        ("let while = 2 in let do = 3 in let of = 4 in while * do - of", "2"),
+        ("while(x) x + 1 do(x) x * 2 while (do (3))", "7"),
+        ("f(n) mkarray n of(x) x f(of(2)).length", "2"),
+        ("let do = mkref 0 in let of = 3 in while *do < of do do := *do + 1; *do", "3"),
+        ("let while = mkref 0 in while (*while < 2) do while := *while + 1; *while", "2"),
+        ("let of = 2 in (mkarray of of of)[1]", "2"),
+    ] {
+        assert_eq!(value(text), expected, "{text}");
+    }
+}
+
+#[test]
 fn a_repeated_operand_is_copied() {
     lowers(&[
         ("f(p, p)", "%3 = p; %4 = call:1(p, %3); %4"),

@@ -2,6 +2,7 @@
 
 use crate::{program, steps};
 use consort::unstable::syntax::core::*;
+use itertools::Itertools;
 
 /// `s` and `z` are in scope nearly everywhere, for `@same` to speak of.
 const TEXT: &str = "
@@ -20,6 +21,7 @@ let k = (_ : ~ < t->1->0) in
 if _ then alias(s = z) else if _ then () else { v; };
 alias(s = t.0) => (s: _);
 assert(*s * 2 / 3 * k + 1 != same(s, s, 1000) || !_ || true);
+if s = z then s := 4;
 let l: List = mkref (1, null) in
 { let (h, rest) = *l in ifnull rest then h else fail } => (l: _);
 let r = { let m = (k : int) in mkref m } in
@@ -35,6 +37,12 @@ fn insert(edits: &[(u32, &str)]) -> String {
 }
 
 fn with_hint(anchor: &Anchor, before: &str, after: &str) -> String {
+    if anchor.side == Side::Else {
+        return insert(&[
+            (anchor.span.start, "{ "),
+            (anchor.span.end, &format!(" }} else {{ {before}() }}")),
+        ]);
+    }
     let (open, close) = if anchor.in_sequence { ("", "") } else { ("{ ", " }") };
     let (before, after) = if anchor.side == Side::Before { (before, "") } else { ("", after) };
     insert(&[(anchor.span.start, &format!("{open}{before}")), (anchor.span.end, &format!("{after}{close}"))])
@@ -127,7 +135,7 @@ fn a_frame_at_a_site_follows_its_alias_or_branch() {
         Some(Action::Alias { site, .. }) => Some((site, true)),
         _ => None,
     }));
-    assert_eq!(sites.len(), 10);
+    assert_eq!(sites.len(), 11);
     for (site, is_alias) in sites {
         let text = with_hint(site, "", " => (| false)");
         let program = spliced(&original, &text);
@@ -158,6 +166,26 @@ fn a_type_at_a_site_lands_in_its_binding() {
         expected[index] += 1;
         let program = spliced(&original, &text);
         assert!(bindings(&program).iter().map(|binding| binding.types.len()).eq(expected), "{text}");
+    }
+}
+
+#[test]
+fn an_invariant_at_a_site_lands_in_its_loop() {
+    let text = "let n = mkref 0 in while (*n) < 2 do n := *n + (mkarray 2 of mkarray *n of (1)).length";
+    let loops = |text: &str| {
+        let mut all = Vec::new();
+        program(text).functions[0].body.each_statement(&mut |statement| {
+            if let Action::Loop(repeated) = &statement.kind {
+                all.push((repeated.site.span.start as usize, repeated.invariant.is_some()));
+            }
+        });
+        all
+    };
+    assert_eq!(loops(text).len(), 3);
+    for (index, (at, _)) in loops(text).into_iter().enumerate() {
+        let annotated = format!("{}@invariant(n: _) {}", &text[..at], &text[at..]);
+        assert!(loops(&annotated).iter().positions(|(_, has)| *has).eq([index]), "{annotated}");
+        assert_eq!(steps(&program(&annotated), 0), steps(&program(text), 0));
     }
 }
 

@@ -101,12 +101,14 @@ impl Place<'_> {
         let mut words = line.split(|c| !is_letter(c)).filter(|word| !word.is_empty());
         let adjacent = !self.starts_line() && self.found.starts_with(is_letter);
         let previous = self.before.rsplit(|c| !is_letter(c)).next().filter(|_| adjacent).unwrap_or_default();
-        let loops = rule == Rule::want_separator
-            && words.clone().any(|word| matches!(word, "while" | "for" | "do"))
+        let loops = words.clone().any(|word| matches!(word, "while" | "for" | "do"))
             && !(words.clone().any(|word| word == "while") && words.any(|word| word == "do"));
         let after = |ends: &[&str]| ends.iter().any(|end| self.before.ends_with(end));
         Some(match (previous, self.found) {
-            _ if loops => "a loop is written `while c do { … }`",
+            (_, "done" | "od") if self.before.contains("do") => {
+                "a loop has no closing word: put its body in `{ … }`"
+            }
+            _ if loops && !self.before.contains("@invariant") => "a loop is written `while c do { … }`",
             ("fn" | "fun" | "def" | "func" | "function" | "void" | "rec", _) => {
                 "a function is defined with no keyword: `f(x, y) { … }`"
             }
