@@ -263,7 +263,7 @@ fn failures_in_loops_and_nested_arrays() {
     let rows = "let n = (_ : ~ > 0) in let m = mkarray n of mkarray n in let i = (_ : ~ >= 0 && ~ < n) in";
     let cells = "let a = mkarray 300 of (mkref 0, 1) in let (i, j) = (_, _) in";
     for (text, outcome) in [
-        (format!("{rows} m[i][i] <- _ * 7; assert(n != 9 || m[n - 2][7] != 86415)"), Outcome::AssertFail),
+        (format!("{rows} m[i][i] <- _ * 7; assert(n != 9 || m[n / 2][n / 2] != 86415)"), Outcome::AssertFail),
         (format!("{rows} if n = 13 && _ = 5 * 4321 + i then m[i + 1][0]"), Outcome::OutOfBounds),
         (
             format!(

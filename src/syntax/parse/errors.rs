@@ -108,7 +108,7 @@ impl Place<'_> {
             (_, "done" | "od") if self.before.contains("do") => {
                 "a loop has no closing word: put its body in `{ … }`"
             }
-            _ if loops && !self.before.contains("@invariant") => "a loop is written `while c do { … }`",
+            _ if loops && !line.contains("@invariant") => "a loop is written `while c do { … }`",
             ("fn" | "fun" | "def" | "func" | "function" | "void" | "rec", _) => {
                 "a function is defined with no keyword: `f(x, y) { … }`"
             }
