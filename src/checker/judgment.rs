@@ -3,6 +3,7 @@
 use super::{Premise, RuleName};
 use crate::logic::{Formula, Term, Var};
 use crate::syntax::Span;
+use crate::syntax::annotation::Query;
 use crate::syntax::core::{Path, Point};
 use crate::typing::Environment;
 use rustc_hash::FxHashMap;
@@ -32,6 +33,8 @@ pub enum Event {
     Proved { premise: Premise, hypothesis: Formula, goal: Formula },
     /// A ghost names the measure found at a path once the rule's step is taken. Under null, any value will do.
     Measured(Var, Path),
+    /// The same for a measure of the structure at a path.
+    Read(Var, Path, Query),
     /// A ghost names the address at a path.
     Identified(Var, Path),
     /// The terms given for the ghosts of a frame: of T-Sub's, a join's, a callee's input, or the own output.
@@ -49,6 +52,8 @@ pub type Origins = FxHashMap<Var, Origin>;
 pub enum Origin {
     /// What was at a path when the rule at the span was applied.
     Place(Path, Span),
+    /// A measure of what was at a path.
+    Reading(Path, Query, Span),
     /// A ghost of a frame.
     Frame(Var, Span),
 }

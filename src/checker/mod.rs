@@ -12,6 +12,7 @@ mod coverage;
 mod frames;
 mod judgment;
 mod kernel;
+mod measures;
 mod opening;
 mod premise;
 mod program;

@@ -167,7 +167,11 @@ impl Kernel<'_> {
                 ghost
             }
         };
-        Ok(Type::pointer(Refinement::exactly(name), Some(identity), target))
+        let mut opened = Type::pointer(Refinement::exactly(name), Some(identity), target);
+        for reading in sum.readings {
+            self.open_reading(env, (path, guard), &mut opened, reading)?;
+        }
+        Ok(opened)
     }
 
     /// The contents under ownership 0. Well-formedness has made each summand ⊤ₙ.

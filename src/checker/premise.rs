@@ -23,6 +23,9 @@ pub enum Premise {
     Range,
     Unowned,
     Definition,
+    Measure,
+    Induction,
+    Measurable,
     Refinement,
     Ownership,
     Elements,
@@ -45,6 +48,8 @@ impl Premise {
             Premise::Scope | Premise::Context => Some("WF-Phi"),
             Premise::Range | Premise::Unowned => Some("WF-Ownership"),
             Premise::Definition => Some("WF-Definition"),
+            Premise::Measure | Premise::Induction => Some("WF-Measure"),
+            Premise::Measurable => Some("WF-Reading"),
             Premise::Refinement => Some("S-Int"),
             Premise::Ownership => Some("S-Ref"),
             Premise::Elements => Some("S-Array"),
@@ -67,6 +72,9 @@ impl Premise {
             Premise::Definition => {
                 "a named type is used as it is declared, and scaled inside a definition by 0 or 1"
             }
+            Premise::Measure => "a measure is used as it is declared, and depends only on what it reads",
+            Premise::Induction => "a measure's fact holds of null, and of a cell if it holds beneath",
+            Premise::Measurable => "the type owns part of every cell that the measure reads",
             Premise::Refinement => "Γ ⊨ φ₁ ⟹ φ₂",
             Premise::Ownership => "r₁ ≥ r₂",
             Premise::Elements => "Γ ⊨ φ₁ ⟹ φ₂ at every index",

@@ -95,7 +95,10 @@ impl Kernel<'_> {
         self.function = NO_FUNCTION;
         let span = self.program.definitions.get(index).map(|written| written.span).unwrap_or_default();
         self.begin("T-Prog", span, Var::FIRST_GHOST);
-        self.wf_definition(&self.definitions[index]).map_err(|mut rejection| {
+        let definition = &self.definitions[index];
+        let checked = self.wf_definition(definition);
+        let measures = |()| definition.measures.iter().try_for_each(|measure| self.wf_measure(measure));
+        checked.and_then(measures).map_err(|mut rejection| {
             rejection.function = self.program.main();
             rejection
         })
@@ -227,6 +230,7 @@ impl Kernel<'_> {
         match rule {
             Rule::Sub(sub) => self.t_sub(env, sub).map(drop),
             Rule::Unfold(path) => self.t_unfold(env, path),
+            Rule::Measure(path, query) => self.t_measure(env, path, query),
             Rule::Same { left, right, split } => {
                 let sum = self.pool_proved(env, left, right)?;
                 self.shuffle(env, left, right, &sum, split)
@@ -344,6 +348,7 @@ fn rule_name(rule: &Rule, statement: Option<&Statement>, end: &Located<End>) -> 
         Rule::If { .. } => "T-If",
         Rule::Sub(_) => "T-Sub",
         Rule::Unfold(_) => "T-Unfold",
+        Rule::Measure(..) => "T-Measure",
         Rule::Same { .. } => "T-Same",
         Rule::Exit(_) => "T-Exit",
     }

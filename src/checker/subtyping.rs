@@ -91,10 +91,11 @@ impl Comparison<'_, '_> {
         }
         let names = known_names(found).into_iter();
         let names: Vec<_> = names.map(|known| known.unwrap_or_else(|| self.arbitrary().into())).collect();
-        let mut pairs = Vec::new();
+        let (mut pairs, mut readings) = (Vec::new(), Vec::new());
         for (found, needed) in name_leaves(found, &names).iter().zip(&name_leaves(needed, &names)) {
             let pointers = found.iter().chain(needed).filter_map(Type::as_pointer);
             let unfold = pointers.into_iter().any(|pointer| matches!(pointer.target, Target::Cell(..)));
+            readings.push(self.kernel.s_measure(found, needed));
             pairs.push((
                 self.kernel.add(self.env, found, unfold)?,
                 self.kernel.add(self.env, needed, unfold)?,
@@ -109,7 +110,12 @@ impl Comparison<'_, '_> {
             }
             goals.push(needed.formula.of(name));
         }
-        self.kernel.entail(self.env, Premise::Refinement, &position.hypothesis, Formula::all(goals))?;
+        self.kernel.entail(
+            self.env,
+            Premise::Refinement,
+            &position.hypothesis,
+            Formula::all(goals.into_iter().chain(readings)),
+        )?;
         pairs
             .into_iter()
             .zip(&names)

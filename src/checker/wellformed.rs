@@ -82,6 +82,7 @@ impl Kernel<'_> {
                     instances.iter().try_for_each(|instance| self.wf_instance(env, &bound, instance))?;
                 }
             }
+            pointer.readings.iter().try_for_each(|reading| self.wf_reading(env, &bound, leaf, reading))?;
         }
         Ok(())
     }
@@ -144,6 +145,7 @@ impl Kernel<'_> {
 
 fn is_regular(ty: &Type) -> bool {
     ty.leaves().into_iter().filter_map(Type::as_pointer).all(|pointer| match &pointer.target {
+        _ if !pointer.readings.is_empty() => false,
         Target::Cell(_, contents) => is_regular(contents),
         Target::Array(..) => true,
         Target::Folded(instances) => {

@@ -45,13 +45,20 @@ impl Body<'_> {
         }
     }
 
-    /// The names of the values at `places`. One under ownership 0 has none, and 0 stands in for it.
-    pub fn witnesses(&mut self, state: &mut State, places: &[Path], span: Span) -> Checked<Vec<Term>> {
+    /// The names of the values at `places`, which bind the frame's ghosts. One under ownership 0 has none, and 0
+    /// stands in for it.
+    pub fn witnesses(
+        &mut self,
+        state: &mut State,
+        frame: &Frame,
+        places: &[Path],
+        span: Span,
+    ) -> Checked<Vec<Term>> {
         places.iter().try_for_each(|place| self.reach(state, place, span))?;
-        Ok(places
-            .iter()
-            .map(|place| state.env.at(place).and_then(Type::name).unwrap_or_else(|| 0.into()))
-            .collect())
+        let name = |place| state.env.at(place).and_then(Type::name).unwrap_or_else(|| 0.into());
+        let mut witnesses: Vec<_> = places.iter().map(name).collect();
+        self.take_readings(state, (frame, places), &mut witnesses, span)?;
+        Ok(witnesses)
     }
 
     pub fn subsume(&mut self, state: &mut State, (frame, places): (Frame, Places), span: Span) -> Checked {
@@ -59,7 +66,7 @@ impl Body<'_> {
         if unchanged && frame.ghosts.is_empty() && frame.fact.is_top() {
             return Ok(());
         }
-        let sub = Subsumption { witnesses: self.witnesses(state, &places, span)?, frame };
+        let sub = Subsumption { witnesses: self.witnesses(state, &frame, &places, span)?, frame };
         let names =
             self.apply(state, (Rule::Sub(sub.clone()), span), |kernel, env, _| kernel.t_sub(env, &sub))?;
         self.name_ghosts(names);
@@ -102,8 +109,14 @@ impl Body<'_> {
             let new = translator.translate(ty, *shape, state.env.at(place));
             Some((place.root, state.env.get(place.root)?.replace(&place.steps, new)?))
         });
-        let frame = translator.frame(types.collect(), fact, 0);
-        self.subsume(state, frame, span)
+        let (mut frame, places) = translator.frame(types.collect(), fact, 0);
+        for (x, ty) in &mut frame.entries {
+            let shape = entries.iter().find(|(place, ..)| *place == (*x).into());
+            let root = (*x, shape.map_or_else(|| self.shape(*x), |(_, shape, _)| *shape));
+            let only = &mut |mut names: Vec<Term>| names.remove(0);
+            *ty = self.carry_readings(std::slice::from_mut(state), root, ty.clone(), only, span)?;
+        }
+        self.subsume(state, (frame, places), span)
     }
 
     /// `let (x⃗): τ = y`, once the components have variables of their own.

@@ -161,7 +161,7 @@ impl<'a> Body<'a> {
         }
         if goal.is_tail {
             let places = &self.globals.ghost_places[self.function.0 as usize][1];
-            let witnesses = self.witnesses(state, places, span)?;
+            let witnesses = self.witnesses(state, &self.kernel.output().clone(), places, span)?;
             self.apply(state, (Rule::Exit(witnesses.clone()), span), |kernel, env, _| {
                 kernel.exit(env, &witnesses)
             })?;
@@ -331,7 +331,15 @@ impl<'a> Body<'a> {
         };
         let places: Vec<_> =
             self.globals.ghost_places[function.0 as usize][0].iter().map(at_argument).collect();
-        let witnesses = self.witnesses(state, &places, span)?;
+        for (index, y) in arguments.iter().enumerate() {
+            self.align(state, &(*y).into(), &self.parameter_demand(function, index), span)?;
+            self.measure_all(state, &(*y).into(), span)?;
+        }
+        let names = parameters.iter().zip(arguments).map(|(x, y)| (*x, Term::from(*y))).collect();
+        let mut input =
+            self.globals.signatures[function.0 as usize].input.substitute(&Instantiation::of(names));
+        input.entries.iter_mut().zip(arguments).for_each(|((x, _), y)| *x = *y);
+        let witnesses = self.witnesses(state, &input, &places, span)?;
         let mut kept = Vec::new();
         for (index, y) in arguments.iter().enumerate() {
             let demand = self.parameter_demand(function, index);
@@ -367,6 +375,7 @@ impl<'a> Body<'a> {
         let claims: Vec<_> = claims.filter(|claim| !claim.is_nothing()).collect();
         self.reach(state, place, span)?;
         claims.iter().chain([demand]).try_for_each(|each| self.align(state, place, each, span))?;
+        self.measure_all(state, place, span)?;
         let shape = self.globals.plain.shape_at(self.shape(place.root), &place.steps);
         let (whole, divide) = (self.type_at(state, place, shape), |ty: &Type, demand: &Demand| {
             self.globals.divide(ty, shape, demand)

@@ -70,6 +70,7 @@ impl Demand {
             TypeKind::Refined(ty, _)
             | TypeKind::Labelled(_, ty)
             | TypeKind::Such(ty, _)
+            | TypeKind::Measured(ty, _)
             | TypeKind::Ghost(ty, _) => inner(ty),
         }
     }

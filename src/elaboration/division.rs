@@ -37,10 +37,18 @@ impl Globals<'_> {
             Type::Pointer(pointer) => {
                 let [kept, given] = self
                     .divide_target(pointer, shape, demand)
-                    .map(|target| pointer.with_target(target.unwrap_or_else(|| self.unowned(shape))));
+                    .map(|target| self.retarget(pointer, target.unwrap_or_else(|| self.unowned(shape))));
                 Split { kept, given }
             }
         }
+    }
+
+    /// It keeps the readings for which the new target owns enough.
+    fn retarget(&self, pointer: &Pointer, target: Target) -> Type {
+        let part = pointer.with_target(target);
+        let kept = pointer.readings.iter().filter(|one| part.covers(one.query.measure, &self.definitions));
+        let kept: Vec<_> = kept.cloned().collect();
+        part.as_pointer().filter(|_| !kept.is_empty()).map(|new| new.with_readings(kept)).unwrap_or(part)
     }
 
     pub fn unowned(&self, shape: ShapeId) -> Target {

@@ -153,8 +153,13 @@ impl<'a> Body<'a> {
         }
         let (mut frame, places) =
             translator.frame(entries, &goal.frame.map_or_else(Formula::top, |frame| frame.fact.clone()), 0);
-        let mut witnesses =
-            [self.witnesses(&mut arms[0], &places, span)?, self.witnesses(&mut arms[1], &places, span)?];
+        for ((_, ty), root) in frame.entries.iter_mut().zip(&vars) {
+            let name =
+                &mut |names: Vec<Term>| meeting.name([names[0].clone(), names[names.len() - 1].clone()]);
+            *ty = self.carry_readings(arms, *root, ty.clone(), name, span)?;
+        }
+        let [first, second] = arms.each_mut().map(|arm| self.witnesses(arm, &frame, &places, span));
+        let mut witnesses = [first?, second?];
 
         let mut used = rustc_hash::FxHashSet::default();
         frame.entries.iter().for_each(|(_, ty)| ty.each_var(&mut |var| _ = used.insert(var)));

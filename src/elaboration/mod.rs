@@ -9,6 +9,7 @@ mod demand;
 mod division;
 mod join;
 mod loans;
+mod measures;
 mod plain;
 mod recovery;
 mod shuffle;

@@ -60,6 +60,7 @@ impl<'a> Plain<'a> {
                 measure: Formula::top(),
                 ownership: weight(*shape),
                 contents: self.build(self.contents(*shape), &weight),
+                measures: Vec::new(),
             }
         })
     }

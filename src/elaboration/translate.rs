@@ -3,9 +3,11 @@
 use super::{Demand, Globals};
 use crate::logic::{Formula, Kind, Label, Substitution, Term, Var};
 use crate::syntax::ShapeId;
-use crate::syntax::annotation::{self, DefinitionId, Share, TypeKind};
+use crate::syntax::annotation::{self, Answer, DefinitionId, Share, TypeKind};
 use crate::syntax::core::{Function, Path, Projection};
-use crate::typing::{Definition, Frame, FunctionType, Instance, Ownership, Refinement, Target, Type, Weight};
+use crate::typing::{
+    Definition, Frame, FunctionType, Instance, Ownership, Pointer, Reading, Refinement, Target, Type, Weight,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// For each ghost of a frame, the place that binds it.
@@ -96,6 +98,14 @@ impl<'a> Translator<'a> {
                 self.ghosts.push((*ghost, place.clone()));
                 self.declare_under(inner, place, label);
             }
+            TypeKind::Measured(inner, readings) => {
+                self.declare_under(inner, place, label);
+                for (_, answer) in readings {
+                    if let Answer::Ghost(ghost) = answer {
+                        self.ghosts.push((*ghost, place.clone()));
+                    }
+                }
+            }
             TypeKind::Refined(inner, _) | TypeKind::Such(inner, _) => self.declare_under(inner, place, label),
             TypeKind::Hole(_) | TypeKind::Int | TypeKind::Named { .. } => {}
         }
@@ -151,6 +161,18 @@ impl<'a> Translator<'a> {
             }
             TypeKind::Ghost(inner, ghost) => {
                 return refine(inner, Refinement::exactly(&ghost.as_bound().into()).formula);
+            }
+            TypeKind::Measured(inner, readings) => {
+                let inner = self.translate(inner, shape, known);
+                let Some(pointer) = inner.as_pointer() else { return inner };
+                let written = readings.iter().map(|(query, answer)| Reading {
+                    query: query.substitute(self),
+                    value: match answer {
+                        Answer::Ghost(ghost) => ghost.as_bound().into(),
+                        Answer::Equal(term) => term.substitute(self),
+                    },
+                });
+                return pointer.with_readings(pointer.readings.iter().cloned().chain(written).collect());
             }
             TypeKind::Labelled(label, inner) => {
                 return strengthen(
@@ -225,6 +247,7 @@ impl<'a> Translator<'a> {
             measure: body.refinement().map_or_else(Formula::top, |own| own.formula.clone()),
             ownership,
             contents,
+            measures: written.measures.clone(),
         }
     }
 
@@ -264,7 +287,9 @@ fn strengthen<O: Clone>(ty: Type<O>, formula: &Formula, binder: Option<Var>) -> 
         |old: &Refinement| Refinement { binder: binder.or(old.binder), formula: formula.and(&old.formula) };
     match ty {
         Type::Int(old) => Type::Int(refine(&old)),
-        Type::Pointer(old) => Type::pointer(refine(&old.measure), old.identity, old.target.clone()),
+        Type::Pointer(old) => {
+            Type::Pointer(Pointer { measure: refine(&old.measure), ..(*old).clone() }.into())
+        }
         Type::Tuple(mut components) => {
             let last = components.pop().map(|last| strengthen(last, formula, binder));
             Type::Tuple(components.into_iter().chain(last).collect())
@@ -308,6 +333,7 @@ fn is_contextual(annotation: &annotation::Type, named: &FxHashSet<DefinitionId>)
         TypeKind::Ref(inner, _)
         | TypeKind::Array(inner, _)
         | TypeKind::Labelled(_, inner)
+        | TypeKind::Measured(inner, _)
         | TypeKind::Ghost(inner, _) => is_contextual(inner, named),
     }
 }

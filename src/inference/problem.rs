@@ -39,6 +39,9 @@ struct Collector {
 
 impl Oracle for Collector {
     fn decide(&mut self, obligation: &Obligation) -> Verdict {
+        if obligation.premise == Premise::Induction {
+            return self.prover.decide(obligation);
+        }
         self.obligations.extend(open_parts(obligation, &mut self.prover));
         Verdict::Valid
     }

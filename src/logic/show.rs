@@ -168,10 +168,14 @@ fn atom(shown: &Atom, names: &dyn Names) -> Shown {
         Atom::If(condition, pair) if pair[0] == Term::from(0) && pair[1] == Term::from(1) => {
             (format!("({})", condition.show(names)), Level::Prefix)
         }
-        // Annotations have no conditional term, but truth is 0 and falsehood 1.
         Atom::If(condition, pair) => {
-            let failed = Term::truth(condition.clone());
-            (format!("({})", (&pair[0] + &failed.times(&(&pair[1] - &pair[0]))).show(names)), Level::Prefix)
+            let ([a, b], [first, second]) = (&**pair, pair.each_ref().map(|arm| arm.show(names)));
+            let text = match Term::from(shown.clone()) {
+                whole if whole == a.least(b) => format!("min({first}, {second})"),
+                whole if whole == a.greatest(b) => format!("max({first}, {second})"),
+                _ => format!("(if {} then {first} else {second})", condition.show(names)),
+            };
+            (text, Level::Prefix)
         }
     }
 }

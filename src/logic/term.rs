@@ -100,6 +100,14 @@ impl Term {
         }
     }
 
+    pub fn least(&self, other: &Term) -> Term {
+        Term::choose(Formula::at_most(self, other), self.clone(), other.clone())
+    }
+
+    pub fn greatest(&self, other: &Term) -> Term {
+        Term::choose(Formula::at_most(other, self), self.clone(), other.clone())
+    }
+
     /// A formula as a value. Truth is zero.
     pub fn truth(formula: Formula) -> Term {
         Term::choose(formula, Term::from(0), Term::from(1))

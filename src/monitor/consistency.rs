@@ -31,7 +31,7 @@ impl<'a> Monitor<'a> {
         let (frames, owners, written) = (vec![FxHashMap::default()], Owners::default(), None);
         let ledger = Ledger { definitions: &derivation.definitions, frames, owners, written };
         Monitor {
-            follower: Follower::new(config, &accepted.judgments, ledger),
+            follower: Follower::new(config, (&derivation.definitions, &accepted.judgments), ledger),
             check_null: options.check_null,
         }
     }

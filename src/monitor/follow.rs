@@ -1,12 +1,13 @@
 //! Keeps the kernel's record in step with the machine, and gives each ghost its value.
 
+use super::measures::evaluate;
 use super::valuation::{Ghosts, Meaning, measure};
 use super::{Breach, Interruption, Violation};
 use crate::checker::{Event, Judgment};
 use crate::logic::{Facts, Formula, Integer, Var};
 use crate::semantics::{Change, Config, Inputs, Rule, Step, Value};
 use crate::syntax::core::{End, Path, Projection};
-use crate::typing::Environment;
+use crate::typing::{Definition, Environment};
 
 /// The machine and the ghosts, between two rule applications.
 pub(super) struct Situation<'a> {
@@ -44,6 +45,7 @@ struct Cursor<'a> {
 pub(super) struct Follower<'a, O> {
     pub now: Situation<'a>,
     observer: O,
+    definitions: &'a [Definition],
     record: &'a [Judgment],
     cursors: Vec<Cursor<'a>>,
     witnessed: Vec<Integer>,
@@ -79,9 +81,13 @@ fn halves(judgment: &Judgment) -> (&[Event], Option<&Environment>, &[Event]) {
 
 impl<'a, O: Observer<'a>> Follower<'a, O> {
     /// `config` has taken no step, and `record` has a judgment for each function.
-    pub fn new(config: Config<'a>, record: &'a [Judgment], observer: O) -> Self {
+    pub fn new(
+        config: Config<'a>,
+        (definitions, record): (&'a [Definition], &'a [Judgment]),
+        observer: O,
+    ) -> Self {
         let now = Situation { config, stack: Vec::new(), result: None };
-        Follower { now, observer, record, cursors: Vec::new(), witnessed: Vec::new() }
+        Follower { now, observer, definitions, record, cursors: Vec::new(), witnessed: Vec::new() }
     }
 
     /// Takes one step, and passes the rule applications up to the next one.
@@ -222,6 +228,14 @@ impl<'a, O: Observer<'a>> Follower<'a, O> {
         match event {
             Event::Measured(ghost, path) => {
                 let value = self.now.at(path).map(|value| measure(value, self.now.config.heap()));
+                self.now.ghosts().measures.extend(value.map(|value| (*ghost, value)));
+            }
+            Event::Read(ghost, path, query) => {
+                let arguments = query.arguments.iter().map(|term| term.eval(&Meaning::of(&self.now.stack)));
+                let (world, asked) =
+                    ((self.now.config.heap(), self.definitions), (query.measure, arguments.collect()));
+                let value =
+                    self.now.at(path).and_then(|pointer| evaluate(world, asked, pointer, &mut |_| {}));
                 self.now.ghosts().measures.extend(value.map(|value| (*ghost, value)));
             }
             Event::Identified(ghost, path) => {

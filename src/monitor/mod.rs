@@ -7,6 +7,7 @@ mod consistency;
 mod follow;
 #[cfg(feature = "unstable")]
 mod footprint;
+mod measures;
 mod sampling;
 mod satisfaction;
 mod valuation;

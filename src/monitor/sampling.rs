@@ -43,7 +43,7 @@ pub fn sample<'a>(
     report: &mut dyn FnMut(Sample),
 ) -> (Config<'a>, Interruption) {
     let sampler = Sampler { definitions, reach: sampling.reach, cells: 0, report };
-    let mut follower = Follower::new(config, record, sampler);
+    let mut follower = Follower::new(config, (definitions, record), sampler);
     let interruption = loop {
         match follower.step(inputs) {
             Err(interruption) => break interruption,
@@ -101,6 +101,10 @@ impl Claims for Sampler<'_, '_> {
     fn owns(&mut self, _: Address, _: &Ownership) -> bool {
         self.cells += 1;
         self.cells <= self.reach
+    }
+
+    fn checks_readings(&self) -> bool {
+        false
     }
 
     fn elements(&self) -> usize {

@@ -1,9 +1,10 @@
 //! `SATv` and `own` in one walk: what a type claims of a value and of the heap beneath it.
 
+use super::measures::evaluate;
 use super::valuation::{Ghosts, Meaning, is_site, measure};
 use crate::logic::{Formula, Integer, Label, Var};
 use crate::semantics::{Address, Array, Heap, Value};
-use crate::typing::{Definition, Instance, Ownership, Pointer, Target, Type, Weight};
+use crate::typing::{Definition, Instance, Ownership, Pointer, Reading, Target, Type, Weight};
 use std::collections::VecDeque;
 
 /// An argument such as `n * n` doubles in length at each cell.
@@ -15,6 +16,10 @@ pub(super) trait Claims {
 
     /// The type owns this much of the address, or else says something of what is there.
     fn owns(&mut self, address: Address, share: &Ownership) -> bool;
+
+    fn checks_readings(&self) -> bool {
+        true
+    }
 
     /// How many elements of one array are worth a look.
     fn elements(&self) -> usize {
@@ -118,6 +123,8 @@ impl<'a, C: Claims> Walk<'a, C> {
         let identities = &Meaning::of(self.stack).ghosts().identities;
         pointer.identity.is_none_or(|ghost| identities.get(&ghost) == Some(value))
             && self.refinement(&pointer.measure.formula, measure(value, self.heap), scope)
+            && (!self.claims.checks_readings()
+                || pointer.readings.iter().all(|one| self.reading(value, one, scope)))
             && match &pointer.target {
                 Target::Cell(share, contents) => self.cell(value, share, contents, scope),
                 Target::Array(share, elements) => self.array(value, share, elements, scope),
@@ -125,6 +132,14 @@ impl<'a, C: Claims> Walk<'a, C> {
                     instances.iter().all(|instance| self.defer(value, instance, scope))
                 }
             }
+    }
+
+    /// It speaks of each cell that the measure reads, so a write to one of them has it checked again.
+    fn reading(&mut self, value: &Value, Reading { query, value: claimed }: &Reading, scope: &Scope) -> bool {
+        let meaning = self.meaning(scope);
+        let asked = (query.measure, query.arguments.iter().map(|term| term.eval(&meaning)).collect());
+        let mut read = |address| _ = self.claims.owns(address, &Ownership::none());
+        evaluate((self.heap, self.definitions), asked, value, &mut read) == Some(claimed.eval(&meaning))
     }
 
     fn cell<O: Amount>(&mut self, value: &Value, share: &O, contents: &Type<O>, scope: &mut Scope) -> bool {
@@ -192,6 +207,7 @@ fn claims_nothing<O: Amount>(ty: &Type<O>, shares: &[Ownership]) -> bool {
         Type::Tuple(parts) => parts.iter().all(|part| claims_nothing(part, shares)),
         Type::Pointer(pointer) => {
             pointer.identity.is_none()
+                && pointer.readings.is_empty()
                 && pointer.measure.formula.is_top()
                 && match &pointer.target {
                     Target::Cell(share, contents) => none(share) && claims_nothing(contents, shares),

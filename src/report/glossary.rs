@@ -4,7 +4,7 @@ use crate::checker::{Origin, Origins};
 use crate::logic::{Formula, Names, Sort, Substitution, Term, Var};
 use crate::syntax::core::{Path, Program, Projection};
 use crate::syntax::{Shape, ShapeId, Source, Span};
-use crate::typing::{Definition, Ownership, Refinement, Target, Type, TypePrinter};
+use crate::typing::{Definition, Ownership, Pointer, Refinement, Target, Type, TypePrinter};
 
 /// The refinement to show for a leaf of a type, given its place.
 type Refine<'a> = &'a dyn Fn(&Type, Option<&Path>) -> Refinement;
@@ -83,6 +83,7 @@ impl<'a> Glossary<'a> {
         match origins.get(&var) {
             Some(Origin::Place(path, _)) => self.sort_at(path),
             Some(Origin::Frame(ghost, _)) => self.sort_at(&ghost.as_free().into()),
+            Some(Origin::Reading(..)) => Sort::Int,
             None => self.sort_at(&var.as_free().into()),
         }
     }
@@ -142,7 +143,9 @@ impl<'a> Glossary<'a> {
                 } else if measure == Refinement::exactly(&1.into()) {
                     measure = (!Formula::zero(Var::NU.into())).into();
                 }
-                Type::pointer(measure, None, target)
+                Type::Pointer(
+                    Pointer { measure, identity: None, target, readings: pointer.readings.clone() }.into(),
+                )
             }
         }
     }

@@ -7,7 +7,7 @@ use super::Glossary;
 use crate::checker::{Origin, Origins};
 use crate::logic::{Formula, Names, Sort, Var};
 use crate::syntax::core::{Path, Projection};
-use crate::typing::{Environment, Refinement, Target, Type};
+use crate::typing::{Environment, Refinement, Target, Type, TypePrinter};
 use rustc_hash::FxHashMap;
 
 /// The most facts that one refinement shows, and how far back they are looked for.
@@ -70,6 +70,10 @@ impl Names for Namer<'_> {
             }
             (_, Some(Origin::Place(path, span))) if path.steps.contains(&Projection::Deref) => {
                 format!("({} at line {})", glossary.path(path), line(span))
+            }
+            (_, Some(Origin::Reading(path, query, span))) => {
+                let printer = TypePrinter { names: self, definitions: glossary.definitions };
+                format!("({} at line {})", printer.query(query, Some(glossary.path(path))), line(span))
             }
             (_, Some(Origin::Place(path, _))) => glossary.path(path),
             (_, Some(Origin::Frame(_, span))) => match home {

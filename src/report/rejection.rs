@@ -91,6 +91,10 @@ fn headline(rejection: &Rejection, subject: &str) -> String {
         Premise::Writable => format!("cannot write through {subject} without all of its ownership"),
         Premise::Identity => "these two are not known to be the same pointer".into(),
         Premise::Unowned => "this type claims something under ownership 0, where an alias may write".into(),
+        Premise::Measurable => {
+            "this type speaks of a measure without owning part of every cell that it reads".into()
+        }
+        Premise::Induction => format!("{cannot} this measure has the result type written on it"),
         Premise::Range => "an ownership cannot be more than 1".into(),
         Premise::Scope => "this type mentions something that is not in scope".into(),
         Premise::Context => "`ctx` has no meaning in the main body, which nothing calls".into(),

@@ -35,6 +35,17 @@ pub enum TypeKind {
     Such(Box<Type>, Formula),
     /// `τ @g`, where τ is no tuple. Not allowed in a definition or in the element type of an array.
     Ghost(Box<Type>, Var),
+    /// `τ @(m: g, m(a) = t)`, where τ is a reference type. Not allowed in a definition.
+    Measured(Box<Type>, Vec<(Query, Answer)>),
+}
+
+/// What a type says of the value of a measure.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Answer {
+    /// `m: g` binds a ghost to it.
+    Ghost(Var),
+    /// `m = t`
+    Equal(Term),
 }
 
 /// An ownership as it is written.
@@ -78,4 +89,43 @@ pub struct Definition {
     pub parameters: Vec<Var>,
     pub body: Type,
     pub shape: ShapeId,
+    /// They apply to every reference of this shape, whatever its type.
+    pub measures: Vec<Measure>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct MeasureId {
+    pub definition: DefinitionId,
+    pub index: usize,
+}
+
+/// A measure, with its arguments after the structure.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Query {
+    pub measure: MeasureId,
+    pub arguments: Vec<Term>,
+}
+
+/// `measure name(pointer, parameters) -> {ν: int | fact} { ifnull pointer then null else cell }`
+#[derive(Clone, Debug, PartialEq)]
+pub struct Measure {
+    pub name: Arc<str>,
+    pub span: Span,
+    /// Only the fact mentions it.
+    pub pointer: Var,
+    pub parameters: Vec<Var>,
+    pub fact: Formula,
+    pub null: Term,
+    /// Over the parameters and what is read.
+    pub cell: Term,
+    pub reads: Vec<Read>,
+}
+
+/// `var` stands for one leaf of the cell, counted from the left, or for a measure of that leaf.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Read {
+    pub var: Var,
+    pub leaf: usize,
+    /// Its arguments may mention the earlier reads.
+    pub query: Option<Query>,
 }

@@ -163,6 +163,21 @@ pub enum TypeKind {
     Labelled(Name, Box<Type>),
     Such(Box<Type>, Expr),
     Ghost(Box<Type>, Name),
+    Measured(Box<Type>, Vec<Reading>),
+}
+
+/// `measure(arguments): ghost` or `measure(arguments) = term`
+#[derive(Clone, Debug)]
+pub struct Reading {
+    pub measure: Name,
+    pub arguments: Vec<Expr>,
+    pub answer: Answer,
+}
+
+#[derive(Clone, Debug)]
+pub enum Answer {
+    Ghost(Name),
+    Equal(Expr),
 }
 
 #[derive(Clone, Debug)]
@@ -179,6 +194,17 @@ pub struct Definition {
     pub shares: Vec<Name>,
     pub parameters: Vec<Name>,
     pub body: Type,
+    pub measures: Vec<Measure>,
+}
+
+/// `measure name(parameters) -> result { body }`
+#[derive(Clone, Debug)]
+pub struct Measure {
+    pub span: Span,
+    pub name: Name,
+    pub parameters: Vec<Name>,
+    pub result: Option<Type>,
+    pub body: Expr,
 }
 
 impl Pattern {

@@ -7,7 +7,7 @@
 //! (τ⃗₁) + (τ⃗₂)               = (τ⃗₁ + τ⃗₂)                   Tadd-Tuple
 //! ```
 
-use super::{Definition, Instance, Instantiation, Ownership, Target, Type};
+use super::{Definition, Instance, Instantiation, Ownership, Reading, Target, Type};
 use crate::logic::{Formula, Term, Var};
 
 /// The types that several summands give to one leaf.
@@ -18,6 +18,7 @@ pub struct Sum {
     pub formula: Formula,
     pub identities: Vec<Var>,
     pub target: SumTarget,
+    pub readings: Vec<Reading>,
 }
 
 pub enum SumTarget {
@@ -72,7 +73,8 @@ pub fn add_leaves(leaf: &[Type], unfold: bool, definitions: &[Definition]) -> Op
         SumTarget::Folded(instances)
     };
     let identities = pointers.iter().filter_map(|pointer| pointer.identity).collect();
-    Some(Sum { formula: Formula::all(formulas), identities, target })
+    let readings = pointers.iter().flat_map(|pointer| pointer.readings.iter().cloned()).collect();
+    Some(Sum { formula: Formula::all(formulas), identities, target, readings })
 }
 
 fn total<T>(parts: Vec<(Ownership, T)>) -> (Ownership, Vec<T>) {

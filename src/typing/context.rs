@@ -1,6 +1,6 @@
 //! Substitution in types: σₓ for variables, and σα = [ℓ⃗ : λ / λ] for the calling context.
 
-use super::{Frame, Instance, Refinement, Target, Type};
+use super::{Frame, Instance, Pointer, Refinement, Target, Type};
 use crate::logic::{Application, Formula, Label, Substitution, Term, Var};
 
 /// A simultaneous substitution of terms for variables, and of `calls : λ` for λ.
@@ -66,7 +66,9 @@ impl<O> Type<O> {
                     Target::Array(r, elements) => Target::Array(ownership(r), elements.substitute(sigma)),
                     Target::Folded(instances) => Target::Folded(instances.iter().map(instance).collect()),
                 };
-                Type::pointer(refinement(&pointer.measure), pointer.identity, target)
+                let readings = pointer.readings.iter().map(|reading| reading.substitute(sigma)).collect();
+                let (measure, identity) = (refinement(&pointer.measure), pointer.identity);
+                Type::Pointer(Pointer { measure, identity, target, readings }.into())
             }
         }
     }
@@ -75,6 +77,9 @@ impl<O> Type<O> {
     pub fn each_var(&self, visit: &mut dyn FnMut(Var)) {
         for leaf in self.leaves() {
             leaf.refinement().into_iter().for_each(|refinement| refinement.formula.each_var(visit));
+            for reading in leaf.as_pointer().into_iter().flat_map(|pointer| &pointer.readings) {
+                reading.terms().for_each(|term| term.each_var(visit));
+            }
             match leaf.as_pointer().map(|pointer| &pointer.target) {
                 Some(Target::Cell(_, contents)) => contents.each_var(visit),
                 Some(Target::Array(_, elements)) => elements.each_var(visit),

@@ -3,6 +3,7 @@
 use super::{Definition, Type};
 use crate::logic::{Formula, Term, Var};
 use crate::syntax::Span;
+use crate::syntax::annotation::Query;
 use crate::syntax::core::Path;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -81,6 +82,7 @@ pub enum Rule {
 
     Sub(Subsumption),
     Unfold(Path),
+    Measure(Path, Query),
     Same {
         left: Path,
         right: Path,
@@ -134,6 +136,6 @@ impl Frame {
 impl Rule {
     /// Whether the rule types no program text, and so may stand anywhere in a proof.
     pub fn is_structural(&self) -> bool {
-        matches!(self, Rule::Sub(_) | Rule::Unfold(_) | Rule::Same { .. })
+        matches!(self, Rule::Sub(_) | Rule::Unfold(_) | Rule::Measure(..) | Rule::Same { .. })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{Instantiation, Ownership, Target, Type};
 use crate::logic::{Formula, Label, Term, Var};
-use crate::syntax::annotation::DefinitionId;
+use crate::syntax::annotation::{DefinitionId, Measure};
 use std::sync::Arc;
 
 /// `type Name[r⃗](x⃗) = {ν: contents ref ownership | measure}`
@@ -15,6 +15,7 @@ pub struct Definition {
     pub measure: Formula,
     pub ownership: Weight,
     pub contents: Type<Weight>,
+    pub measures: Vec<Measure>,
 }
 
 /// An ownership inside a definition: a multiple of one parameter. So dividing the parameters divides the type.

@@ -1,7 +1,8 @@
 //! Types in the syntax of annotations.
 
-use super::{Definition, Instance, Refinement, Target, Type};
+use super::{Definition, Instance, Reading, Refinement, Target, Type};
 use crate::logic::{Formula, Names, Sort, Var};
+use crate::syntax::annotation::Query;
 use itertools::Itertools;
 
 pub struct TypePrinter<'a> {
@@ -86,8 +87,25 @@ impl TypePrinter<'_> {
                         (parts.iter().map(|part| self.instance(part)).join(" + "), Sort::Ref)
                     }
                 };
+                let reading = |one: &Reading| {
+                    format!("{} = {}", self.query(&one.query, None), one.value.show(self.names))
+                };
+                let base = match &pointer.readings[..] {
+                    [] => base,
+                    readings => format!("{base} @({})", readings.iter().map(reading).join(", ")),
+                };
                 self.leaf(base, sort, &pointer.measure)
             }
+        }
+    }
+
+    /// `m(structure, t⃗)`
+    pub fn query(&self, query: &Query, structure: Option<String>) -> String {
+        let name = query.measure.find(self.definitions).map_or("?", |found| &found.name);
+        let arguments = structure.into_iter().chain(query.arguments.iter().map(|term| term.show(self.names)));
+        match arguments.collect_vec().join(", ") {
+            text if text.is_empty() => name.to_owned(),
+            text => format!("{name}({text})"),
         }
     }
 

@@ -3,7 +3,7 @@
 //! The *leaves* of a type are its integers and pointers that lie beneath no pointer: the type itself, or
 //! what its tuples hold.
 
-use super::{Instance, Ownership};
+use super::{Instance, Ownership, Reading};
 use crate::logic::{Formula, Kind, Term, Var};
 use crate::syntax::core::Projection;
 use std::sync::Arc;
@@ -32,6 +32,8 @@ pub struct Pointer<O = Ownership> {
     /// A ghost that holds the address. Two pointers with one identity must alias.
     pub identity: Option<Var>,
     pub target: Target<O>,
+    /// They hold of this target alone, so a pointer that gets another one starts without them.
+    pub readings: Vec<Reading>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -74,7 +76,7 @@ impl From<Formula> for Refinement {
 
 impl<O> Type<O> {
     pub fn pointer(measure: Refinement, identity: Option<Var>, target: Target<O>) -> Type<O> {
-        Type::Pointer(Arc::new(Pointer { measure, identity, target }))
+        Type::Pointer(Arc::new(Pointer { measure, identity, target, readings: Vec::new() }))
     }
 
     pub fn as_pointer(&self) -> Option<&Pointer<O>> {
@@ -203,7 +205,10 @@ impl Type {
             Type::Int(refinement) => refinement.formula.is_top(),
             Type::Tuple(components) => components.iter().all(Type::is_top),
             Type::Pointer(pointer) => {
-                pointer.measure.formula.is_top() && pointer.identity.is_none() && pointer.target.is_top()
+                pointer.measure.formula.is_top()
+                    && pointer.identity.is_none()
+                    && pointer.readings.is_empty()
+                    && pointer.target.is_top()
             }
         }
     }

@@ -207,7 +207,7 @@ pub fn tree() -> impl Strategy<Value = Tree> {
             });
     let definition =
         (name(), vec(name(), 0..3), vec(name(), 0..3), type_).prop_map(|(name, shares, parameters, body)| {
-            Definition { span: SPAN, name, shares, parameters, body }
+            Definition { span: SPAN, name, shares, parameters, body, measures: Vec::new() }
         });
     (vec(definition, 0..2), vec(function, 0..2), parts.items(&e)).prop_map(
         |(definitions, functions, items)| {

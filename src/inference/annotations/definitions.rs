@@ -137,6 +137,7 @@ impl Builder<'_> {
                 parameters,
                 body,
                 shape: *shape,
+                measures: Vec::new(),
             });
         }
         members

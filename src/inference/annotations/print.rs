@@ -2,7 +2,7 @@
 
 use super::Annotations;
 use crate::logic::{Formula, Names, Sort, Var};
-use crate::syntax::annotation::{Definition, Frame, Share, Signature, Type, TypeKind};
+use crate::syntax::annotation::{Answer, Definition, Frame, Query, Share, Signature, Type, TypeKind};
 use crate::syntax::core::{Path, Program, Projection};
 use crate::syntax::{Scope, Shape};
 use crate::typing::Binders;
@@ -38,6 +38,7 @@ fn sort_of(ty: &Type) -> Sort {
         TypeKind::Refined(inner, _)
         | TypeKind::Labelled(_, inner)
         | TypeKind::Such(inner, _)
+        | TypeKind::Measured(inner, _)
         | TypeKind::Ghost(inner, _) => sort_of(inner),
         _ => Sort::Int,
     }
@@ -83,6 +84,13 @@ impl Printer<'_> {
 
     pub fn ty(&self, ty: &Type) -> String {
         self.within(ty, &[])
+    }
+
+    fn query(&self, query: &Query, structure: Option<String>, names: &dyn Names) -> String {
+        let measure =
+            &self.annotations.definitions[query.measure.definition.0 as usize].measures[query.measure.index];
+        let mut arguments = structure.into_iter().chain(query.arguments.iter().map(|term| term.show(names)));
+        format!("{}{}", measure.name, enclose('(', arguments.join(", "), ')'))
     }
 
     fn listing(&self, items: String, fact: &Formula) -> String {
@@ -142,6 +150,15 @@ impl Printer<'_> {
                 }
                 _ => self.listing(component(inner), fact),
             },
+            TypeKind::Measured(inner, readings) => {
+                let reading = |(query, answer): &(Query, Answer)| match answer {
+                    Answer::Ghost(ghost) => {
+                        format!("{}: {}", self.query(query, None, self), self.name(*ghost))
+                    }
+                    Answer::Equal(term) => format!("{} = {}", self.query(query, None, self), term.show(self)),
+                };
+                format!("{} @({})", self.within(inner, declared), readings.iter().map(reading).join(", "))
+            }
             TypeKind::Ghost(inner, ghost) => {
                 format!("{} @{}", self.within(inner, declared), self.name(*ghost))
             }

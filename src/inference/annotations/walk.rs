@@ -2,7 +2,7 @@
 
 use super::{Annotations, Edit};
 use crate::logic::{Formula, Var};
-use crate::syntax::annotation::{Frame, Signature, Type, TypeKind};
+use crate::syntax::annotation::{Answer, Frame, Signature, Type, TypeKind};
 use crate::syntax::core::Program;
 
 /// Visits every part of a type, inner ones first.
@@ -17,6 +17,7 @@ pub fn each_part(ty: &mut Type, visit: &mut dyn FnMut(&mut Type)) {
         | TypeKind::Refined(inner, _)
         | TypeKind::Labelled(_, inner)
         | TypeKind::Such(inner, _)
+        | TypeKind::Measured(inner, _)
         | TypeKind::Ghost(inner, _) => each_part(inner, visit),
     }
     visit(ty);
@@ -28,6 +29,12 @@ pub fn each_mention(part: &Type, visit: &mut dyn FnMut(Var)) {
         TypeKind::Refined(_, formula) | TypeKind::Such(_, formula) => formula.each_var(visit),
         TypeKind::Named { arguments, .. } => {
             arguments.iter().flatten().for_each(|argument| argument.each_var(visit))
+        }
+        TypeKind::Measured(_, readings) => {
+            for (query, answer) in readings {
+                let value = if let Answer::Equal(term) = answer { Some(term) } else { None };
+                query.arguments.iter().chain(value).for_each(|term| term.each_var(visit));
+            }
         }
         _ => {}
     }

@@ -186,7 +186,7 @@ impl<'a> Builder<'a, '_> {
             ("T-Prog", _) => "the main body".into(),
             ("T-Exit", _) => "the end of the body".into(),
             ("T-Var", _) => format!("the value of {excerpt}"),
-            ("T-Unfold" | "T-Same" | "T-Sub", _) if !excerpt.starts_with(['(', '@']) => {
+            ("T-Unfold" | "T-Measure" | "T-Same" | "T-Sub", _) if !excerpt.starts_with(['(', '@']) => {
                 format!("for {excerpt}")
             }
             (_, None) if is_zero && excerpt != "0" => format!("0, from {excerpt}"),

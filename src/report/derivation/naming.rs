@@ -87,6 +87,10 @@ impl<'a> Naming<'a> {
     fn christen(&self, ghost: Var, home: Option<&Path>) -> String {
         let written = match self.origins.get(&ghost) {
             Some(Origin::Frame(binder, _)) => self.glossary.written(binder.as_free()),
+            Some(Origin::Reading(path, query, _)) => {
+                let name = query.measure.find(self.glossary.definitions).map_or("?", |found| &found.name);
+                return self.numbered(format!("{name}({})", self.path(path)));
+            }
             _ => None,
         };
         match (home, written) {
@@ -101,7 +105,7 @@ impl<'a> Naming<'a> {
     fn lookup(&self, var: Var) -> String {
         let home = self.origins.get(&var).and_then(|origin| match origin {
             Origin::Place(path, _) => Some(path),
-            Origin::Frame(..) => None,
+            Origin::Frame(..) | Origin::Reading(..) => None,
         });
         match var {
             _ if var.is_ghost() => self.given(var, || (self.christen(var, home), self.sort(var))),

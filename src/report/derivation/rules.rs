@@ -43,6 +43,7 @@ const RULES: &[Schema] = &[
     rule("T-Arm", &["Γ, φ ⊢ e : τ ⇒ Γ′"], "Γ ⊢ e : τ ⇒ Γ′, on the branch where φ holds"),
     rule("T-Sub", &["Γ ≤ Γ′"], "Γ ⇒ Γ′"),
     rule("T-Unfold", &["N is defined as τ ref r"], "Γ[p: N] ⇒ Γ[p: τ ref r]"),
+    rule("T-Measure", &["τ owns part of every cell that m reads", "g is fresh"], "Γ[p: τ] ⇒ Γ[p: τ @(m = g)], the equations of m for g"),
     rule("T-Tuple", &[], "Γ[y: τ₁ + τ₂], … ⊢ let x = (y, …) ⇒ Γ[y: τ₁], …, x: (τ₂, …)"),
     rule("T-Unpack", &[], "Γ[y: τ₁ + (τ₂, …)] ⊢ let (x, …) = y ⇒ Γ[y: τ₁], x: τ₂, …"),
     rule("T-MkArray", &["Γ ⊨ n ≥ 0"], "Γ ⊢ let a = mkarray n ⇒ Γ, a: {v: int | v = 0} array 1, a.length = n"),

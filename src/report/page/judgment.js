@@ -3,7 +3,7 @@
 /** Of what did not change, only this many of the latest variables and facts are listed. */
 const UNCHANGED_SHOWN = 60;
 /** Rules that the elaborator puts around a statement's own. */
-const AUXILIARY = ["T-LetInt", "T-Var", "T-Exit", "T-Sub", "T-Same", "T-Unfold"];
+const AUXILIARY = ["T-LetInt", "T-Var", "T-Exit", "T-Sub", "T-Same", "T-Unfold", "T-Measure"];
 
 /** @param {number} index */
 function environment(index) {

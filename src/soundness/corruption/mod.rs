@@ -156,7 +156,8 @@ impl Corruption {
             }
             Rule::Sub(sub) => self.frame(&mut sub.frame),
             Rule::Exit(witnesses) => self.terms(witnesses),
-            Rule::Unfold(path) => self.path(path),
+            Rule::Measure(_, query) if self.choices.one_in(2) => self.query(query),
+            Rule::Unfold(path) | Rule::Measure(path, _) => self.path(path),
             Rule::If { arms, join } => match (self.choices.below(10), join) {
                 (0, _) | (_, None) => arms.swap(0, 1),
                 (1, join) => *join = None,

@@ -2,6 +2,7 @@
 
 use super::Corruption;
 use crate::logic::{Formula, Label, Term, Var};
+use crate::syntax::annotation::Query;
 use crate::typing::{Definition, Instance, Ownership, Target, Type, Weight};
 use std::sync::Arc;
 
@@ -40,6 +41,15 @@ impl Corruption {
             }
             Type::Pointer(pointer) => Arc::make_mut(pointer),
         };
+        if !pointer.readings.is_empty() && self.choices.one_in(2) {
+            return self.choices.pick(&mut pointer.readings).into_iter().for_each(|reading| {
+                if self.choices.one_in(2) {
+                    self.query(&mut reading.query)
+                } else {
+                    reading.value = self.term(&reading.value)
+                }
+            });
+        }
         match (self.choices.below(10), &mut pointer.target) {
             (0, _) => self.formula(&mut pointer.measure.formula, Some(Var::NU)),
             (1 | 2, _) => pointer.identity = self.choices.recent(self.identities.iter().copied()),
@@ -54,6 +64,10 @@ impl Corruption {
             (_, Target::Cell(_, contents)) => self.type_(contents),
             (_, Target::Array(_, elements)) => self.formula(elements, Some(Var::NU)),
         }
+    }
+
+    pub(super) fn query(&mut self, query: &mut Query) {
+        if query.arguments.is_empty() { query.measure.index ^= 1 } else { self.terms(&mut query.arguments) }
     }
 
     fn instance<O: Amount>(&mut self, instance: &mut Instance<O>) {

@@ -5,10 +5,10 @@ use super::equality::Compared;
 use super::place::{Place, Want};
 use super::shapes::Need;
 use crate::logic::{Formula, Term, Var};
-use crate::syntax::core::Value;
+use crate::syntax::core::{Test, Value};
 use crate::syntax::operator::Level;
 use crate::syntax::parse::label;
-use crate::syntax::surface::{Expr, ExprKind, Mention};
+use crate::syntax::surface::{Conditional, Expr, ExprKind, Mention};
 use crate::syntax::{Diagnostic, Operator, Result, Shapes, Span, limits};
 use itertools::Itertools;
 use std::iter::once;
@@ -71,6 +71,31 @@ impl Lowerer<'_> {
             ExprKind::Call(call) if &*call.callee.text == "ctx" && call.label.is_none() => {
                 return Ok(Term::truth(Formula::context(call.arguments.iter().map(label).try_collect()?)));
             }
+            ExprKind::Call(call) if let Some(read) = self.measure_call(call) => return read,
+            ExprKind::Call(call)
+                if let ("min" | "max", [a, b], None) =
+                    (&*call.callee.text, &call.arguments[..], call.label) =>
+            {
+                let (a, b) = (self.term(a, Mode::Annotation)?, self.term(b, Mode::Annotation)?);
+                return bounded(
+                    e.span,
+                    if &*call.callee.text == "min" { a.least(&b) } else { a.greatest(&b) },
+                );
+            }
+            ExprKind::If(conditional) => {
+                match (conditional.test, &conditional.subject.kind, &conditional.otherwise) {
+                    (_, _, None) => "in a formula, `if` needs its `else`",
+                    (Test::Zero, _, Some(otherwise)) => {
+                        let condition = self.subformula(&conditional.subject, Mode::Annotation)?;
+                        return self.choice(condition, conditional, otherwise);
+                    }
+                    (Test::Null, ExprKind::Var(mention), Some(otherwise)) => {
+                        let condition = Formula::zero(self.measure(mention, Need::Reference)?);
+                        return self.choice(condition, conditional, otherwise);
+                    }
+                    _ => "in a formula, `ifnull` tests a name",
+                }
+            }
             ExprKind::Deref(_) => "name the contents with a ghost, as in `p: int @x ref 1`",
             ExprKind::Index(_) => "refine the elements, as in `{v: int | v >= i} array(i) 1`",
             ExprKind::Field(..) => "label the component, as in `(x: int, y: int)`",
@@ -78,6 +103,11 @@ impl Lowerer<'_> {
             _ => "a formula is made of variables, numbers, operators and `ctx(…)`",
         };
         Err(Diagnostic::new(e.span, "this cannot stand in a formula").help(fix))
+    }
+
+    fn choice(&mut self, condition: Formula, conditional: &Conditional, otherwise: &Expr) -> Result<Term> {
+        let then = self.term(&conditional.then, Mode::Annotation)?;
+        Ok(Term::choose(condition, then, self.term(otherwise, Mode::Annotation)?))
     }
 
     /// A name stands for its measure, whatever its shape.
@@ -182,6 +212,12 @@ impl Lowerer<'_> {
         self.formula_depth -= links.len();
         Ok(term)
     }
+}
+
+/// `min` and `max` repeat their operands, so each level of them doubles a term.
+fn bounded(span: Span, term: Term) -> Result<Term> {
+    const LARGEST: u32 = 10_000;
+    if term.size() > LARGEST { Err(limits::too_deep(span)) } else { Ok(term) }
 }
 
 /// Whether a formula of the program holds `e` as a variable, which may then be of any shape.

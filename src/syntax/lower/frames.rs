@@ -63,7 +63,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn definition(&mut self, definition: &surface::Definition) -> Result<Definition> {
-        let surface::Definition { span, name, shares, parameters, body } = definition;
+        let surface::Definition { span, name, shares, parameters, body, measures } = definition;
         if &*name.text == "int" {
             return Err(Diagnostic::new(name.span, "`int` cannot be redefined"));
         }
@@ -80,8 +80,9 @@ impl Lowerer<'_> {
         }
         let body = self.contents(body, shape, &mut Binders::new(Position::Definition(shares)))?;
         self.names.restore(outer);
+        let measures = measures.iter().map(|measure| self.measure_of(measure, &body, shape)).try_collect()?;
         let shares = shares.iter().map(|share| share.text.clone()).collect();
-        Ok(Definition { name: name.text.clone(), span: *span, shares, parameters, body, shape })
+        Ok(Definition { name: name.text.clone(), span: *span, shares, parameters, body, shape, measures })
     }
 
     /// The variables that a frame lists. The frame's own ghosts do not hide them.

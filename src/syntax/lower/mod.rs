@@ -7,6 +7,7 @@ mod formula;
 mod frames;
 mod index;
 mod loops;
+mod measures;
 mod names;
 mod place;
 mod sequence;
@@ -53,6 +54,8 @@ struct Lowerer<'t> {
     /// The statement of a sequence that was entered last: its expression, and the whole of it.
     item: Option<(Span, Span)>,
     formula_depth: usize,
+    /// Set within a measure's term for a cell.
+    cell: Option<measures::Cell>,
     conjuncts: Vec<(Span, Formula)>,
     /// An error for each use of a name that is not bound. Lowering goes on past them.
     unbound: Vec<Diagnostic>,
@@ -63,6 +66,7 @@ struct Lowerer<'t> {
 pub fn lower(tree: &Tree) -> Result<Program> {
     distinct(tree.functions.iter().map(|function| &function.name), "function", "defined")?;
     distinct(tree.definitions.iter().map(|definition| &definition.name), "type", "defined")?;
+    distinct(tree.definitions.iter().flat_map(|it| &it.measures).map(|it| &it.name), "measure", "defined")?;
     let (program, comparisons) = lower_with(tree, Comparisons::default())?;
     match comparisons.corrected(&program) {
         Some(comparisons) => Ok(lower_with(tree, comparisons)?.0),
@@ -121,6 +125,7 @@ impl<'t> Lowerer<'t> {
             },
             item: None,
             formula_depth: 0,
+            cell: None,
             conjuncts: Vec::new(),
             unbound: Vec::new(),
             index: None,

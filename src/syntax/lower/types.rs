@@ -5,7 +5,7 @@ use super::names::{Bearer, distinct, similar};
 use super::shapes::Need;
 use super::{Context, Lowerer, Role, count};
 use crate::logic::Var;
-use crate::syntax::annotation::{Share, Type, TypeKind};
+use crate::syntax::annotation::{Answer, Share, Type, TypeKind};
 use crate::syntax::surface::{self, Expr, Name, TypeKind as Written};
 use crate::syntax::unify::Unifier;
 use crate::syntax::{Diagnostic, Result, Shape, ShapeId, Shapes, Span};
@@ -153,6 +153,25 @@ impl Lowerer<'_> {
                 Box::new(self.type_(inner, shape, binders)?),
                 self.binder(name, shape, binders)?,
             ),
+            Written::Measured(..) if matches!(binders.position, Position::Definition(_)) => {
+                return Err(Diagnostic::new(span, "a definition cannot read a measure")
+                    .help("make the property a measure of its own, and read that where the type is used"));
+            }
+            Written::Measured(inner, readings) => {
+                let (inner, mut resolved) = (Box::new(self.type_(inner, shape, binders)?), Vec::new());
+                for surface::Reading { measure, arguments, answer } in readings {
+                    let query = self.query(measure, arguments, shape)?;
+                    resolved.push(match answer {
+                        surface::Answer::Ghost(name) => {
+                            (query, Answer::Ghost(self.binder(name, Shapes::INT, binders)?))
+                        }
+                        surface::Answer::Equal(term) => {
+                            (query, Answer::Equal(self.term(term, Mode::Annotation)?))
+                        }
+                    });
+                }
+                TypeKind::Measured(inner, resolved)
+            }
         };
         Ok(Type { span, kind })
     }
@@ -250,6 +269,13 @@ fn collect<'a>(type_: &'a surface::Type, ghosts: bool, names: &mut Vec<&'a Name>
         Written::Tuple(parts) => parts.iter().for_each(|part| collect(part, ghosts, names)),
         Written::Ref(inner, _) | Written::Refined(_, inner, _) | Written::Such(inner, _) => {
             collect(inner, ghosts, names)
+        }
+        Written::Measured(inner, readings) => {
+            collect(inner, ghosts, names);
+            names.extend(readings.iter().filter_map(|reading| match &reading.answer {
+                surface::Answer::Ghost(name) if ghosts => Some(name),
+                _ => None,
+            }));
         }
         Written::Labelled(name, inner) | Written::Ghost(inner, name) => {
             collect(inner, ghosts, names);

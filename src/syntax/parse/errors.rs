@@ -7,6 +7,7 @@ use crate::syntax::{Diagnostic, Span, limits};
 pub fn wanted(pair: &Pair<'_>, text: &str) -> Option<Diagnostic> {
     let rule = pair.as_rule();
     let expected = match rule {
+        Rule::want_answer => "`:` and a ghost, or `=` and a term",
         Rule::want_bar => "`|` and a formula",
         Rule::want_brace => "`}`",
         Rule::want_bracket => "`]`",
@@ -15,6 +16,7 @@ pub fn wanted(pair: &Pair<'_>, text: &str) -> Option<Diagnostic> {
         Rule::want_comma => "`,` or `)`",
         Rule::want_do => "`do`",
         Rule::want_equals => "`=`",
+        Rule::want_equation => "`{` and the measure's equation",
         Rule::want_expression | Rule::too_deep => "an expression",
         Rule::want_in => "`in`",
         Rule::main if pair.as_str().is_empty() => "the main body",

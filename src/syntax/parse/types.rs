@@ -2,7 +2,9 @@
 
 use super::expression::integer;
 use super::{Builder, Pair, Parts, Rule, span};
-use crate::syntax::surface::{Definition, Expr, ExprKind, Frame, Name, Share, Type, TypeKind};
+use crate::syntax::surface::{
+    Answer, Definition, Expr, ExprKind, Frame, Measure, Name, Reading, Share, Type, TypeKind,
+};
 use crate::syntax::{Diagnostic, Result};
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -15,7 +17,28 @@ impl<'a> Builder<'a> {
         let name = self.name(parts.one());
         let shares = self.names(parts.optional(Rule::share_names));
         let parameters = self.names(parts.optional(Rule::value_names));
-        Ok(Definition { span, name, shares, parameters, body: self.type_(parts.one())? })
+        let body = self.type_(parts.one())?;
+        let measures = parts.map(|pair| self.measure(pair)).collect::<Result<_>>()?;
+        Ok(Definition { span, name, shares, parameters, body, measures })
+    }
+
+    fn measure(&mut self, pair: Pair<'a>) -> Result<Measure> {
+        let span = span(&pair);
+        let mut parts = Parts::of(pair);
+        let (name, parameters) = (self.name(parts.one()), self.names(parts.next()));
+        let result = parts.optional(Rule::type_).map(|pair| self.type_(pair)).transpose()?;
+        Ok(Measure { span, name, parameters, result, body: self.expression(parts.one())? })
+    }
+
+    fn reading(&mut self, pair: Pair<'a>) -> Result<Reading> {
+        let mut parts = Parts::of(pair);
+        let measure = self.name(parts.one());
+        let arguments = self.expressions(parts.optional(Rule::values).into_iter().flat_map(Parts::of))?;
+        let answer = match parts.optional(Rule::name) {
+            Some(ghost) => Answer::Ghost(self.name(ghost)),
+            None => Answer::Equal(self.expression(parts.one())?),
+        };
+        Ok(Reading { measure, arguments, answer })
     }
 
     fn names(&mut self, list: Option<Pair<'a>>) -> Vec<Name> {
@@ -106,6 +129,10 @@ impl<'a> Builder<'a> {
         let (rule, span) = (suffix.as_rule(), inner.span.to(span(&suffix)));
         let inner = Box::new(inner);
         let mut parts = Parts::of(suffix);
+        if rule == Rule::readings {
+            let readings = parts.map(|pair| self.reading(pair)).collect::<Result<_>>()?;
+            return Ok(Type { span, kind: TypeKind::Measured(inner, readings) });
+        }
         let kind = match (rule, parts.one(), parts.next()) {
             (Rule::ghost, name, _) => TypeKind::Ghost(inner, self.name(name)),
             (Rule::reference, share, _) => TypeKind::Ref(inner, self.share(share)?),

@@ -1,7 +1,7 @@
 //! Types, frames and definitions.
 
 use super::Printer;
-use crate::syntax::surface::{Definition, Frame, Name, Share, Type, TypeKind};
+use crate::syntax::surface::{Answer, Definition, Frame, Name, Reading, Share, Type, TypeKind};
 
 impl Printer {
     pub(super) fn definition(&mut self, definition: &Definition) {
@@ -14,6 +14,24 @@ impl Printer {
             self.put("(").commas(&definition.parameters, name).put(")");
         }
         self.put(" = ").type_(&definition.body);
+        for measure in &definition.measures {
+            self.put(" measure ").put(&measure.name.text).put("(").commas(&measure.parameters, name).put(")");
+            if let Some(result) = &measure.result {
+                self.put(" -> ").type_(result);
+            }
+            self.put(" { ").value(&measure.body).put(" }");
+        }
+    }
+
+    fn reading(&mut self, reading: &Reading) {
+        self.put(&reading.measure.text);
+        if !reading.arguments.is_empty() {
+            self.arguments(&reading.arguments);
+        }
+        match &reading.answer {
+            Answer::Ghost(ghost) => self.put(": ").put(&ghost.text),
+            Answer::Equal(term) => self.put(" = ").value(term),
+        };
     }
 
     pub(super) fn frames(&mut self, frames: &[Frame]) -> &mut Printer {
@@ -58,6 +76,9 @@ impl Printer {
                 self.put("{").put(&binder.text).put(": ").type_(inner).put(" | ").value(formula).put("}")
             }
             TypeKind::Ghost(inner, name) => self.type_(inner).put(" @").put(&name.text),
+            TypeKind::Measured(inner, readings) => {
+                self.type_(inner).put(" @(").commas(readings, Printer::reading).put(")")
+            }
             TypeKind::Such(inner, fact) => self.put("(").inside(inner).put(" | ").value(fact).put(")"),
             TypeKind::Tuple(_) | TypeKind::Labelled(..) => self.put("(").inside(type_).put(")"),
         }
