@@ -30,6 +30,10 @@ impl Files {
 }
 
 pub fn load(path: &Path) -> Result<Source, Box<Report>> {
+    Ok(Source::decode(path.to_string_lossy(), &read(path)?))
+}
+
+pub fn read(path: &Path) -> Result<Vec<u8>, Box<Report>> {
     let name = path.to_string_lossy();
     let refuse =
         |reason: &str| Box::new(Report::error(Some(&name), &format!("cannot read `{name}`: {reason}")));
@@ -44,7 +48,7 @@ pub fn load(path: &Path) -> Result<Source, Box<Report>> {
         Ok(size) if size > limits::FILE_BYTES => {
             Err(refuse(&format!("it is larger than {} MiB", limits::FILE_BYTES >> 20)))
         }
-        Ok(_) => Ok(Source::decode(name, &bytes)),
+        Ok(_) => Ok(bytes),
     }
 }
 

@@ -6,6 +6,7 @@ mod check;
 mod completions;
 mod explain;
 mod files;
+mod fmt;
 mod fuzz;
 mod output;
 mod run;
@@ -45,6 +46,7 @@ enum Command {
     Verify(verify::Arguments),
     Explain(explain::Arguments),
     Step(step::Arguments),
+    Fmt(fmt::Arguments),
     Completions(completions::Arguments),
     Fuzz(fuzz::Arguments),
 }
@@ -68,6 +70,7 @@ pub fn main() -> ! {
                 Command::Verify(arguments) => verify::main(&arguments, &mut output),
                 Command::Explain(arguments) => explain::main(&arguments, &mut output),
                 Command::Step(arguments) => step::main(&arguments, &mut output),
+                Command::Fmt(arguments) => fmt::main(&arguments, &mut output),
                 Command::Completions(arguments) => completions::main(&arguments, &mut output),
             }
             output.finish()

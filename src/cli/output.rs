@@ -91,8 +91,13 @@ impl Output {
 
     /// Prints exactly what a file would hold. From now on results go to standard error.
     pub fn document(&mut self, text: &str) {
+        self.bytes(text.as_bytes());
+    }
+
+    /// A document in any encoding.
+    pub fn bytes(&mut self, bytes: &[u8]) {
         self.reserve();
-        self.out.put(text);
+        self.out.failure = self.out.failure.take().or_else(|| self.out.writer.write_all(bytes).err());
     }
 
     /// Whether results can no longer be delivered, as when `head` has seen enough.

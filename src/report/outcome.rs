@@ -33,6 +33,13 @@ pub enum Outcome {
     OutOfFuel,
     Limit,
     Unknown,
+
+    /// `fmt` changed the layout.
+    Formatted,
+    /// `fmt` found nothing to change.
+    Unchanged,
+    /// `fmt --check` found something to change.
+    Unformatted,
 }
 
 impl Outcome {
@@ -40,9 +47,9 @@ impl Outcome {
     pub fn status(self) -> u8 {
         use Outcome::*;
         match self {
-            Halted | WellTyped | Verified | NoViolation | Paused => 0,
+            Halted | WellTyped | Verified | NoViolation | Paused | Formatted | Unchanged => 0,
             AssertFail | AliasFail | NullDeref | OutOfBounds | DivisionByZero => 1,
-            IllTyped | Unsafe | Untypable | Violation => 1,
+            IllTyped | Unsafe | Untypable | Violation | Unformatted => 1,
             Error => 2,
             Blocked | OutOfInputs | OutOfFuel | Limit | Unknown => 3,
         }

@@ -1,9 +1,11 @@
-//! The grammar, the surface tree, shape inference, lowering to the paper's core, and printing.
+//! The grammar, the surface tree, shape inference, lowering to the paper's core, printing and formatting.
 
 pub mod annotation;
 mod compare;
 pub mod core;
 mod diagnostic;
+mod encoding;
+mod format;
 pub mod limits;
 mod lower;
 mod operator;
@@ -18,6 +20,8 @@ mod unify;
 
 pub use compare::is_same_program;
 pub use diagnostic::{Diagnostic, Span};
+pub use encoding::saved_like;
+pub use format::{WIDTH, format, format_declaration};
 pub use lower::{Context, Index, Occurrence, Role, index, lower};
 pub use operator::Operator;
 pub use parse::{Annotations, BLANK, blank, is_letter, mend, parse};

@@ -1,7 +1,6 @@
 //! Source text, decoded from however it was saved.
 
-use super::Span;
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use super::{Span, encoding};
 
 /// A named text whose lines end in `\n`. Every [`Span`] refers to this text, not to the file's bytes.
 #[derive(Clone, Debug)]
@@ -29,17 +28,7 @@ impl Source {
 
     /// Reads UTF-8, UTF-16 or UTF-32. Bytes that are not UTF-8 are read as Windows-1252.
     pub fn decode(name: impl Into<String>, bytes: &[u8]) -> Source {
-        let text = match bytes {
-            [0xff, 0xfe, 0, 0, ..] => utf32(bytes, u32::from_le_bytes),
-            [0, 0, 0xfe, 0xff, ..] => utf32(bytes, u32::from_be_bytes),
-            _ => match utf16_order(bytes) {
-                Some(encoding) => encoding.decode_without_bom_handling(bytes).0.into_owned(),
-                None => bytes.utf8_chunks().fold(String::new(), |text, chunk| {
-                    text + chunk.valid() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
-                }),
-            },
-        };
-        Source::new(name, &text)
+        Source::new(name, &encoding::decode(bytes))
     }
 
     pub fn name(&self) -> &str {
@@ -68,19 +57,4 @@ impl Source {
         let end = self.line_starts.get(line).map_or(self.text.len(), |next| next - 1);
         Span::from(self.line_starts[line - 1]..end)
     }
-}
-
-fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> String {
-    let (units, _) = bytes.as_chunks();
-    units.iter().map(|bytes| char::from_u32(unit(*bytes)).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
-}
-
-/// Without a byte-order mark, UTF-16 shows in the zero half of each ASCII character.
-fn utf16_order(bytes: &[u8]) -> Option<&'static Encoding> {
-    if let Some((encoding, _)) = Encoding::for_bom(bytes) {
-        return [UTF_16LE, UTF_16BE].contains(&encoding).then_some(encoding);
-    }
-    let zeros = |half| bytes.iter().skip(half).step_by(2).filter(|byte| **byte == 0).count();
-    let (even, odd) = (zeros(0), zeros(1));
-    (even.max(odd) > bytes.len() / 8).then_some(if odd > even { UTF_16LE } else { UTF_16BE })
 }

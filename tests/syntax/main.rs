@@ -3,6 +3,7 @@
 mod annotations;
 mod dump;
 mod encodings;
+mod formatting;
 mod limits;
 mod lowering;
 mod printing;

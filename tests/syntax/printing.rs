@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
-fn without_spans(tree: &Tree) -> String {
+pub fn without_spans(tree: &Tree) -> String {
     let text = format!("}}{:?}", (&tree.definitions, &tree.functions, &tree.main));
     text.split("Span {").map(|part| part.split_once('}').expect("a span is closed").1).collect()
 }

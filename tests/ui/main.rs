@@ -5,6 +5,7 @@
 //! run `INSTA_UPDATE=always cargo test --test ui` and read the difference.
 
 mod command_line;
+mod formatting;
 
 use std::fs;
 use std::path::Path;

@@ -5,14 +5,11 @@ use super::{Annotations, Edit};
 use crate::inference::ownership::Slot;
 use crate::logic::{Kind, Label};
 use crate::syntax::core::{Action, Anchor, Binding, End, Located, Program, Side, Site, Value};
-use crate::syntax::{Scope, Source, Span, Splices};
+use crate::syntax::{Scope, Source, Span, Splices, format_declaration};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-
-/// A signature longer than this has a line for each of its parts.
-const LINE_WIDTH: usize = 100;
 
 #[derive(Clone, Debug)]
 pub struct Emitted {
@@ -53,7 +50,7 @@ pub fn emit(source: &Source, program: &Program, annotations: &Annotations) -> Em
     let printer = splicer.printer(&nowhere);
     let definitions = &annotations.definitions[program.definitions.len()..];
     let mut declarations: Vec<_> =
-        definitions.iter().map(|definition| printer.definition(definition)).collect();
+        definitions.iter().map(|definition| format_declaration(&printer.definition(definition))).collect();
     if !declarations.is_empty() {
         splicer.replacements.push((at(program.functions[0].header.start), declarations.join("\n") + "\n\n"));
     }
@@ -63,8 +60,7 @@ pub fn emit(source: &Source, program: &Program, annotations: &Annotations) -> Em
             signature,
             source.text()[function.header.end as usize..].trim_start().starts_with('{'),
         );
-        let separator = if parts.iter().map(String::len).sum::<usize>() > LINE_WIDTH { "\n  " } else { " " };
-        declarations.push(format!("{}{}", function.name, parts.join(separator)));
+        declarations.push(format_declaration(&format!("{}{}", function.name, parts.join(" "))));
         splicer.replacements.push((function.header, declarations[declarations.len() - 1].clone()));
     }
     let queried = queried_labels(program, annotations);

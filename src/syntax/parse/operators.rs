@@ -6,7 +6,7 @@ use crate::syntax::surface::{Expr, ExprKind};
 use crate::syntax::{Diagnostic, Operator, Result, Span, limits};
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Infix {
+pub(in crate::syntax) enum Infix {
     Assign,
     Store,
     Implies,
@@ -14,7 +14,7 @@ pub(super) enum Infix {
 }
 
 impl Infix {
-    pub(super) fn read(symbol: &str) -> Infix {
+    pub fn read(symbol: &str) -> Infix {
         Infix::Primitive(match symbol {
             ":=" => return Infix::Assign,
             "<-" => return Infix::Store,
@@ -36,7 +36,7 @@ impl Infix {
         })
     }
 
-    fn level(self) -> Level {
+    pub fn level(self) -> Level {
         match self {
             Infix::Assign | Infix::Store => Level::Statement,
             Infix::Implies => Level::Implication,

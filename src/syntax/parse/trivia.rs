@@ -10,9 +10,7 @@ pub fn blank(text: &str) -> Result<String, Diagnostic> {
         let here = Span::from(at..at + c.len_utf8());
         let rest = &text[at..];
         let skipped = match c {
-            '/' if rest.starts_with("//") => rest.find('\n').unwrap_or(rest.len()),
-            '/' if rest.starts_with("/*") => comment_length(rest).ok_or_else(|| unclosed(at))?,
-            '#' => position_length(rest).unwrap_or(0),
+            '/' | '#' => comment_length(rest).ok_or_else(|| unclosed(at))?,
             // A byte-order mark, a zero-width space and a DOS end-of-file mark are as invisible as a space.
             '\u{feff}' | '\u{200b}' | '\u{1a}' => c.len_utf8(),
             _ if c.is_whitespace() => c.len_utf8(),
@@ -45,7 +43,16 @@ pub fn blank(text: &str) -> Result<String, Diagnostic> {
     Ok(plain)
 }
 
-fn comment_length(text: &str) -> Option<usize> {
+/// The length of the comment or `##pos` that `text` starts with, or 0. `None` if it is never closed.
+pub fn comment_length(text: &str) -> Option<usize> {
+    match text.as_bytes() {
+        [b'/', b'/', ..] => Some(text.find('\n').unwrap_or(text.len())),
+        [b'/', b'*', ..] => block_length(text),
+        _ => Some(position_length(text).unwrap_or(0)),
+    }
+}
+
+fn block_length(text: &str) -> Option<usize> {
     let (mut at, mut depth) = (2, 1);
     while depth > 0 {
         match text.as_bytes().get(at..at + 2)? {

@@ -136,7 +136,7 @@ impl Printer {
                 }
             }
             ExprKind::Block(items) => self.block(items),
-            ExprKind::Scoped(items) => self.items(items, false),
+            ExprKind::Scoped(items) => self.items(items),
             ExprKind::Ascribed(inner, type_) => {
                 // Before most types, `_ :` would start bounds, and `else 3 :` a label.
                 let plain = matches!(type_.kind, TypeKind::Int | TypeKind::Refined(..) | TypeKind::Hole(_));

@@ -1,13 +1,22 @@
-//! Prints a surface tree as text that parses back to it.
+//! Prints a surface tree as text that parses back to it. This chooses the tokens, and `format` the lines.
 
 mod expression;
 mod types;
 
+use super::format::{WIDTH, lay_out};
 use super::operator::Level;
+use super::parse::Rule;
 use super::surface::{Expr, ExprKind, Function, Item, ItemKind, Mention, Pattern, Tree};
 
 /// Comments and spacing are not kept. A function's body is always put in braces.
 pub fn print(tree: &Tree) -> String {
+    let text = spell(tree);
+    // The parentheses and braces that it adds may take a program past the limits on size.
+    lay_out(&text, Rule::program, WIDTH).unwrap_or(text)
+}
+
+/// A line for each declaration, and one for the main body.
+pub(super) fn spell(tree: &Tree) -> String {
     let mut printer = Printer::default();
     for definition in &tree.definitions {
         printer.definition(definition);
@@ -17,24 +26,19 @@ pub fn print(tree: &Tree) -> String {
         printer.function(function);
         printer.put("\n\n");
     }
-    printer.items(&tree.main, true);
+    printer.items(&tree.main);
     printer.text + "\n"
 }
 
 #[derive(Default)]
 struct Printer {
     text: String,
-    indent: usize,
 }
 
 impl Printer {
     fn put(&mut self, text: &str) -> &mut Printer {
         self.text.push_str(text);
         self
-    }
-
-    fn new_line(&mut self) -> &mut Printer {
-        self.put(&format!("\n{}", "  ".repeat(self.indent)))
     }
 
     fn commas<T>(&mut self, parts: &[T], mut each: impl FnMut(&mut Printer, &T)) -> &mut Printer {
@@ -66,28 +70,14 @@ impl Printer {
     }
 
     fn block(&mut self, items: &[Item]) -> &mut Printer {
-        if items.is_empty() {
-            return self.put("{}");
-        }
-        if items.len() == 1 {
-            return self.put("{ ").items(items, false).put(" }");
-        }
-        self.indent += 1;
-        self.put("{").new_line().items(items, true);
-        self.indent -= 1;
-        self.new_line().put("}")
+        self.put("{").items(items).put("}")
     }
 
-    fn items(&mut self, items: &[Item], on_lines: bool) -> &mut Printer {
+    fn items(&mut self, items: &[Item]) -> &mut Printer {
         for (index, item) in items.iter().enumerate() {
             self.item(item);
             if index + 1 < items.len() {
-                self.put(if matches!(item.kind, ItemKind::Let(..)) { "" } else { ";" });
-                if on_lines {
-                    self.new_line()
-                } else {
-                    self.put(" ")
-                };
+                self.put(if matches!(item.kind, ItemKind::Let(..)) { " " } else { "; " });
             }
         }
         // Erasing an `@same` can leave a `let` with nothing after it.
