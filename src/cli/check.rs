@@ -3,8 +3,11 @@
 use super::{Files, Output, compiled};
 use crate::checker::Options;
 use crate::elaboration::typecheck;
-use crate::report::{Outline, Report, check_report};
-use crate::syntax::compile;
+use crate::literal;
+use crate::logic::Prover;
+use crate::report::{Outcome, Outline, Report, check_report, paper_report};
+use crate::syntax::core::Program;
+use crate::syntax::{Source, compile};
 
 /// Check annotated programs against the typing rules
 #[derive(clap::Args)]
@@ -12,6 +15,7 @@ use crate::syntax::compile;
   consort check annotated.imp
   consort check annotated.imp --check-null
   consort check annotated.imp --derivation text
+  consort check derivation.imp --paper
   consort check annotated.imp --derivation latex > proof.tex")]
 pub struct Arguments {
     #[command(flatten)]
@@ -19,7 +23,10 @@ pub struct Arguments {
     /// Also prove that no null is dereferenced
     #[arg(long)]
     check_null: bool,
-    /// Print the derivation, as far as the kernel accepted it
+    /// Check the derivation as it is written, by the paper's rules alone
+    #[arg(long, conflicts_with = "check_null")]
+    paper: bool,
+    /// Print the derivation, as far as it was checked
     #[arg(long, value_name = "FORMAT")]
     derivation: Option<Format>,
 }
@@ -35,20 +42,38 @@ enum Format {
 }
 
 pub fn main(arguments: &Arguments, output: &mut Output) {
-    let options = Options { check_null: arguments.check_null, record: arguments.derivation.is_some() };
     if arguments.derivation.is_some_and(|format| format != Format::Text) {
         output.reserve();
     }
+    let check = if arguments.paper { by_the_paper } else { by_the_kernel };
     arguments.files.each(output, |source, output| {
         compiled(source, compile, |program| {
-            let typing = typecheck(program, options);
-            let report = check_report(source, program, &typing);
-            match arguments.derivation {
-                Some(format) => show(&Outline::new(source, program, &typing), format, report, output),
+            let (report, outline) = check(arguments, source, program);
+            match outline.zip(arguments.derivation) {
+                Some((outline, format)) => show(&outline, format, report, output),
                 None => report,
             }
         })
     });
+}
+
+fn by_the_kernel(arguments: &Arguments, source: &Source, program: &Program) -> (Report, Option<Outline>) {
+    let options = Options { check_null: arguments.check_null, record: arguments.derivation.is_some() };
+    let typing = typecheck(program, options);
+    (
+        check_report(source, program, &typing),
+        arguments.derivation.map(|_| Outline::new(source, program, &typing)),
+    )
+}
+
+fn by_the_paper(arguments: &Arguments, source: &Source, program: &Program) -> (Report, Option<Outline>) {
+    match literal::check(program, &mut Prover::default()) {
+        Ok(derivation) => (
+            paper_report(source, program, &derivation),
+            arguments.derivation.map(|_| Outline::of_paper(source, program, &derivation)),
+        ),
+        Err(foreign) => (Report::located(source, Outcome::Error, &foreign), None),
+    }
 }
 
 fn show(outline: &Outline, format: Format, report: Report, output: &mut Output) -> Report {

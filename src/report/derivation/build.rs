@@ -18,7 +18,7 @@ const TEXT_CHARS: usize = 72;
 impl Outline {
     pub fn empty(source: &Source, outcome: Outcome) -> Outline {
         let (file, environments) = (source.name().to_owned(), vec![Extension::default()]);
-        Outline { version: FORMAT_VERSION, file, outcome, environments, steps: Vec::new() }
+        Outline { version: FORMAT_VERSION, file, outcome, environments, steps: Vec::new(), is_literal: false }
     }
 
     /// As much as the kernel checked. It has steps only if the check kept a record.

@@ -13,6 +13,9 @@ const PART_SIZE: usize = 9;
 /// A rule with more implications lists them under the tree, as it does one of more characters.
 const INLINE_PREMISES: usize = 1;
 const INLINE_CHARS: usize = 28;
+/// A whole Γ with more variables, or a longer type, has a name in its judgments and stands under the tree.
+const INLINE_ENTRIES: usize = 12;
+const INLINE_ENTRY_CHARS: usize = 90;
 
 const PREAMBLE: &str = r"\documentclass{article}
 \usepackage[T1]{fontenc}
@@ -38,8 +41,10 @@ impl Outline {
         let children = self.children();
         let mut text =
             format!("{PREAMBLE}{{\\Large {}: {}\\par}}\\medskip\n", code(&self.file), self.outcome);
-        text += "$\\G{0}$ is empty. $\\Gamma[x: \\tau]$ changes the type of $x$. \
-                 The last premise of a statement's rule types the statements after it.\n";
+        if !self.is_literal {
+            text += "$\\G{0}$ is empty. $\\Gamma[x: \\tau]$ changes the type of $x$. ";
+        }
+        text += "The last premise of a statement's rule types the statements after it.\n";
         let mut writer = Writer {
             outline: self,
             children: &children,
@@ -97,26 +102,61 @@ impl<'a> Writer<'a> {
     fn tree(&mut self, steps: &'a [usize]) {
         let (step, inner, rest) = (&self.outline.steps[steps[0]], &self.children[steps[0]][..], &steps[1..]);
         let mut premises = self.conditions(step);
-        self.room = self.room.saturating_sub(1 + premises.len());
+        let lines =
+            if self.outline.is_literal { self.outline.environments[step.before].set.len() } else { 0 };
+        self.room = self.room.saturating_sub(1 + premises.len() + lines / 3);
         let branches = inner.first().is_some_and(|first| self.outline.steps[*first].opens());
-        let mut blocks = if branches { inner.chunks(1).collect() } else { vec![inner] };
+        let mut blocks = match (branches, self.outline.is_literal) {
+            (true, true) => inner.iter().map(|arm| &self.children[*arm][..]).collect(),
+            (true, false) => inner.chunks(1).collect(),
+            (false, _) => vec![inner],
+        };
         blocks.push(rest);
         blocks.retain(|block| !block.is_empty());
         // Only one premise grows upwards, which keeps a tree narrow.
         let tall = blocks.pop_if(|_| self.room > 0 && !branches);
         premises.extend(blocks.into_iter().map(|block| self.defer(block)));
-        step.after.into_iter().for_each(|after| self.define(after));
+        let (before, after) = match step.after {
+            _ if !self.outline.is_literal => {
+                step.after.into_iter().for_each(|after| self.define(after));
+                (name(step.before), step.after.filter(|_| !step.opens()).map(name))
+            }
+            // The Γ after a statement is the one before the next, which stands directly above.
+            Some(after) if rest.is_empty() && !step.opens() => {
+                (self.whole(step.before), Some(self.whole(after)))
+            }
+            _ => (self.whole(step.before), None),
+        };
         premises.iter().for_each(|premise| self.text += &format!("\\hypo{{{premise}}}\n"));
         tall.into_iter().for_each(|block| self.tree(block));
-        let after = step.after.filter(|_| !step.opens()).map(|after| format!(" \\Rightarrow \\G{{{after}}}"));
         self.text += &format!(
-            "\\infer{{{}}}[\\Rule{{{}}}]{{\\G{{{}}} \\vdash {}{}}}\n",
+            "\\infer{{{}}}[\\Rule{{{}}}]{{{before} \\vdash {}{}}}\n",
             premises.len() + usize::from(tall.is_some()),
             step.rule,
-            step.before,
             code(&step.text),
-            after.unwrap_or_default(),
+            after.map(|after| format!(" \\Rightarrow {after}")).unwrap_or_default(),
         );
+    }
+
+    /// All of a Γ, one variable above another.
+    fn whole(&mut self, number: usize) -> String {
+        let entries = self.outline.environments[number].parts().map(|(_, text)| text).collect_vec();
+        let mut typeset = entries.iter().map(|entry| code(entry));
+        if entries.is_empty() {
+            return "\\bullet".into();
+        }
+        if entries.len() <= INLINE_ENTRIES
+            && entries.iter().all(|it| it.chars().count() <= INLINE_ENTRY_CHARS)
+        {
+            return format!(
+                "\\left[\\begin{{array}}{{@{{}}l@{{}}}}{}\\end{{array}}\\right]",
+                typeset.join("\\\\")
+            );
+        }
+        if !std::mem::replace(&mut self.defined[number], true) {
+            self.notes.push(format!("${} = {{}}${}", name(number), typeset.join(",\n")));
+        }
+        name(number)
     }
 
     fn conditions(&mut self, step: &Application) -> Vec<String> {
@@ -126,7 +166,8 @@ impl<'a> Writer<'a> {
             let models = if premise.holds { "\\models" } else { "\\nvDash" };
             let claim = premise.claim();
             let is_short = claim.as_ref().is_some_and(|claim| claim.chars().count() <= INLINE_CHARS);
-            let gamma = format!("\\G{{{}}} {models}", step.before);
+            let gamma = if self.outline.is_literal { "\\Gamma".into() } else { name(step.before) };
+            let gamma = format!("{gamma} {models}");
             if let Some(claim) = claim.as_ref().filter(|_| is_short && step.premises.len() <= INLINE_PREMISES)
             {
                 inline.push(format!("{gamma} {}", code(claim)));
@@ -160,4 +201,8 @@ impl<'a> Writer<'a> {
         });
         self.notes.push(format!("$\\G{{{number}}} = \\G{{{from}}}${without}{}", parts.format("%\n")));
     }
+}
+
+fn name(environment: usize) -> String {
+    format!("\\G{{{environment}}}")
 }

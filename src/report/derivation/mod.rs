@@ -1,10 +1,12 @@
 //! The kernel's record in the user's names: the one model behind `--derivation`, the page and the debugger.
 //!
-//! It is linear in the record, since each Γ is stored as its difference from an earlier one.
+//! It is linear in the record, since each Γ is stored as its difference from an earlier one. A derivation of
+//! `check --paper` has each Γ whole, as its difference from the empty one.
 
 mod build;
 mod latex;
 mod naming;
+mod paper;
 mod rules;
 mod tex;
 mod text;
@@ -28,6 +30,9 @@ pub struct Outline {
     pub environments: Vec<Extension>,
     /// A step comes before the steps inside it, and those before its next sibling.
     pub steps: Vec<Application>,
+    /// Whether it is by the paper's rules, with the whole of Γ in each judgment.
+    #[serde(skip)]
+    is_literal: bool,
 }
 
 /// One Γ, as its difference from an earlier one.

@@ -52,9 +52,34 @@ const RULES: &[Schema] = &[
     rule("T-Length", &[], "Γ ⊢ let x = a.length ⇒ Γ, x: {v: int | v = a.length}"),
 ];
 
+/// As the paper's figures have them, without Θ and L.
+#[rustfmt::skip]
+const PAPER: &[Schema] = &[
+    rule("T-Prog", &["Θ ⊢ D", "Θ is well formed", "• ⊢ e : τ ⇒ Γ"], "⊢ ⟨D, e⟩"),
+    rule("T-Funs", &["dom(D) = dom(Θ)", "Θ ⊢ d for each d in D"], "Θ ⊢ D"),
+    rule("WF-FunType", &["x: τ₁ is well formed", "τ ⇒ x: τ₂ is well formed"], "⊢ ⟨x: τ₁⟩ → ⟨x: τ₂ | τ⟩"),
+    rule("T-FunDef", &["Θ(f) = ⟨x: τ₁⟩ → ⟨x: τ₂ | τ⟩", "x: τ₁ ⊢ e : τ ⇒ x: τ₂"], "Θ ⊢ f(x) e"),
+    rule("T-Var", &[], "Γ[x: τ₁ + τ₂] ⊢ x : τ₁ ⇒ Γ[x ↩ τ₂]"),
+    rule("T-Let", &["Γ[y ↩ τ₁ ∧ y = x], x: τ₂ ∧ x = y ⊢ e : τ ⇒ Γ′", "x ∉ dom(Γ′)"], "Γ[y: τ₁ + τ₂] ⊢ let x = y in e : τ ⇒ Γ′"),
+    rule("T-LetInt", &["Γ, x: {v: int | v = n} ⊢ e : τ ⇒ Γ′", "x ∉ dom(Γ′)"], "Γ ⊢ let x = n in e : τ ⇒ Γ′"),
+    rule("T-If", &["Γ[x ↩ τ₀ ∧ x = 0] ⊢ e₁ : τ ⇒ Γ′", "Γ[x ↩ τ₀ ∧ x ≠ 0] ⊢ e₂ : τ ⇒ Γ′"], "Γ[x: τ₀] ⊢ ifz x then e₁ else e₂ : τ ⇒ Γ′"),
+    rule("T-MkRef", &["Γ[y ↩ τ₁], x: (τ₂ ∧ x = y) ref 1 ⊢ e : τ ⇒ Γ′", "x ∉ dom(Γ′)"], "Γ[y: τ₁ + τ₂] ⊢ let x = mkref y in e : τ ⇒ Γ′"),
+    rule("T-Seq", &["Γ ⊢ e₁ : τ′ ⇒ Γ′", "Γ′ ⊢ e₂ : τ″ ⇒ Γ″"], "Γ ⊢ e₁; e₂ : τ″ ⇒ Γ″"),
+    rule("T-Deref", &["τ′ is τ₁ ∧ y = x if r > 0, and else τ₁", "Γ[y ↩ τ′ ref r], x: τ₂ ⊢ e : τ ⇒ Γ′", "x ∉ dom(Γ′)"], "Γ[y: (τ₁ + τ₂) ref r] ⊢ let x = *y in e : τ ⇒ Γ′"),
+    rule("T-Assert", &["Γ ⊨ φ", "Γ ⊢ e : τ ⇒ Γ′"], "Γ ⊢ assert(φ); e : τ ⇒ Γ′"),
+    rule("T-Assign", &["τ′ and τ₂ have one shape", "Γ[x ↩ τ₁][y ↩ (τ₂ ∧ y = x) ref 1] ⊢ e : τ ⇒ Γ′"], "Γ[x: τ₁ + τ₂][y: τ′ ref 1] ⊢ y := x; e : τ ⇒ Γ′"),
+    rule("T-Alias", &["τ₁ + τ₂ ≈ τ₁′ + τ₂′", "Γ[x ↩ τ₁′][y ↩ τ₂′] ⊢ e : τ ⇒ Γ′"], "Γ[x: τ₁][y: τ₂] ⊢ alias(x = y); e : τ ⇒ Γ′"),
+    rule("T-AliasPtr", &["τ₁ + τ₂ ≈ τ₁′ + τ₂′", "Γ[x ↩ τ₁′][y ↩ τ₂′ ref r] ⊢ e : τ ⇒ Γ′"], "Γ[x: τ₁][y: τ₂ ref r] ⊢ alias(x = *y); e : τ ⇒ Γ′"),
+    rule("T-Sub", &["Γ ≤ Γ′", "Γ′ ⊢ e : τ ⇒ Γ″", "Γ″, τ ≤ Γ‴, τ′"], "Γ ⊢ e : τ′ ⇒ Γ‴"),
+    rule("T-Call", &["Θ(f) = ⟨x: τ₁⟩ → ⟨x: τ₂ | τ₃⟩", "σ = [ℓ : L / λ][y / x]", "Γ[y ↩ στ₂], z: στ₃ ⊢ e : τ ⇒ Γ′", "z ∉ dom(Γ′)"], "Γ[y: στ₁] ⊢ let z = f:ℓ(y) in e : τ ⇒ Γ′"),
+    rule("T-Prim", &["Γ ⊨ z ≠ 0, if op divides", "Γ[y ↩ τ₁ ∧ v = y][z ↩ τ₂ ∧ v = z], x: {v: int | v = y op z} ⊢ e : τ ⇒ Γ′", "x ∉ dom(Γ′)"], "Γ[y: τ₁][z: τ₂] ⊢ let x = y op z in e : τ ⇒ Γ′"),
+    rule("T-Input", &["Γ, x: {v: int | φ} ⊢ e : τ ⇒ Γ′", "x ∉ dom(Γ′)"], "Γ ⊢ let x = (_ : φ) in e : τ ⇒ Γ′"),
+];
+
 impl Outline {
     /// The rules that it applies.
     pub fn schemas(&self) -> Vec<&'static Schema> {
-        RULES.iter().filter(|rule| self.steps.iter().any(|step| step.rule == rule.name)).collect()
+        let rules = if self.is_literal { PAPER } else { RULES };
+        rules.iter().filter(|rule| self.steps.iter().any(|step| step.rule == rule.name)).collect()
     }
 }

@@ -39,6 +39,8 @@ fn symbol(character: char) -> Option<&'static str> {
         'σ' => "\\sigma",
         'τ' => "\\tau",
         'φ' => "\\varphi",
+        '⊆' => "\\subseteq",
+        '∈' => "\\in",
         '′' => "{}'",
         '‹' | '⟨' => "\\langle",
         '›' | '⟩' => "\\rangle",

@@ -38,21 +38,51 @@ impl Writer<'_> {
 
     fn step(&mut self, index: usize, depth: usize) {
         let step = &self.outline.steps[index];
+        if self.outline.is_literal {
+            return self.whole_step(index, depth);
+        }
         let after = step.after.map_or(String::new(), |after| format!(" ⇒ Γ{after}"));
         let judgment = format!("{}  Γ{} ⊢ {}{after}", step.rule, step.before, step.text);
         self.line(&step.start[0].to_string(), depth, &judgment);
         if step.opens() {
             self.environment(step, depth);
         }
+        self.premises(index, depth);
+        self.environment(step, depth);
+    }
+
+    /// `Γ ⊢ text ⇒ Γ′`, with a line for each variable. A function or an arm is a heading for its steps.
+    fn whole_step(&mut self, index: usize, depth: usize) {
+        let step = &self.outline.steps[index];
+        let number = step.start[0].to_string();
+        if step.opens() {
+            self.line(&number, depth, &format!("{}  {}", step.rule, step.text));
+            return self.premises(index, depth);
+        }
+        self.line(&number, depth, step.rule);
+        self.whole_environment(step.before, depth, ' ');
+        self.line("", depth, &format!("  ⊢ {}", step.text));
+        self.premises(index, depth);
+        step.after.into_iter().for_each(|after| self.whole_environment(after, depth, '⇒'));
+    }
+
+    fn whole_environment(&mut self, number: usize, depth: usize, sign: char) {
+        let entries = self.outline.environments[number].parts().map(|(_, text)| text);
+        for (index, entry) in entries.pad_using(1, |_| "•".into()).enumerate() {
+            self.line("", depth, &format!("  {} {entry}", if index == 0 { sign } else { ' ' }));
+        }
+    }
+
+    /// The steps inside a step, and its implications.
+    fn premises(&mut self, index: usize, depth: usize) {
         for child in std::mem::take(&mut self.children[index]) {
             self.step(child, depth + 1);
         }
-        for premise in &step.premises {
+        for premise in &self.outline.steps[index].premises {
             let verdict = if premise.holds { "proved" } else { "FAILED" };
             let claim = premise.claim().map_or(premise.statement.to_owned(), |claim| format!("Γ ⊨ {claim}"));
             self.line("", depth, &format!("    {verdict} for {}: {claim}", premise.rule));
         }
-        self.environment(step, depth);
     }
 
     fn environment(&mut self, step: &Application, depth: usize) {
