@@ -2,13 +2,18 @@
 
 use crate::checker;
 use crate::elaboration::typecheck;
-use crate::logic::{Formula, Integer, with_large_stack};
+use crate::logic::{Formula, Integer, Stop, with_large_stack};
+use crate::report::message::Diagnostic;
+use crate::report::obligations::Obligation;
 use crate::report::{Outcome, Report, check_report, run_report, trace_line, verify_report};
 use crate::semantics::{Config, DEFAULT_FUEL, Listed};
 use crate::syntax::{Source, compile, core};
 use crate::verification::{self, Verdict};
 use std::fmt;
 use std::time::Duration;
+
+/// Z3 heeds an interruption only at its safe points, so the wait for it must have an end.
+const LONGEST_FAREWELL: Duration = Duration::from_secs(10);
 
 /// A program that has been parsed and given shapes.
 #[derive(Clone, Debug)]
@@ -36,6 +41,37 @@ pub struct Options {
     pub cfa: Option<usize>,
     /// For `verify`: the most time to spend.
     pub timeout: Duration,
+    /// For `verify`: also decide each of the [`Answer::obligations`] apart.
+    pub each: bool,
+    /// Lets another thread end the call early.
+    pub cancel: Option<Cancel>,
+}
+
+/// Ends the calls of `check` and `verify` whose [`Options`] hold it or a clone of it, now and later. One that has no
+/// answer yet gives [`Outcome::Unknown`].
+///
+/// ```
+/// use consort::{Cancel, Options, Outcome, Program};
+///
+/// let program = Program::parse("cubes.imp", "let (x, y, z) = (_, _, _) in assert(x*x*x + y*y*y + z*z*z != 114)")?;
+/// let (mut options, cancel) = (Options::default(), Cancel::default());
+/// options.cancel = Some(cancel.clone());
+/// let worker = std::thread::spawn(move || program.verify(&options));
+/// cancel.cancel();
+/// assert_eq!(worker.join().unwrap().outcome(), Outcome::Unknown);
+/// # Ok::<(), consort::Answer>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Stop);
+
+impl Cancel {
+    pub fn cancel(&self) {
+        self.0.request();
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.0.is_requested()
+    }
 }
 
 /// A configuration ⟨H, R, F, e⟩ of the paper's machine. A clone is cheap, so keep one to step back to.
@@ -59,6 +95,8 @@ impl Default for Options {
             check_alias: false,
             cfa: None,
             timeout: verification::Options::default().timeout,
+            each: false,
+            cancel: None,
         }
     }
 }
@@ -110,13 +148,19 @@ impl Program {
     /// # Ok::<(), consort::Answer>(())
     /// ```
     pub fn check(&self, options: &Options) -> Answer {
-        let options = checker::Options { check_null: options.check_null, record: false };
-        with_large_stack(|| {
-            Answer::of(check_report(&self.source, &self.core, &typecheck(&self.core, options)))
+        let kernel = checker::Options { check_null: options.check_null, record: false };
+        let check = || Answer::of(check_report(&self.source, &self.core, &typecheck(&self.core, kernel)));
+        with_large_stack(|| match &options.cancel {
+            Some(Cancel(stop)) => {
+                stop.guard_this_thread();
+                Stop::interrupting(check)
+            }
+            None => check(),
         })
     }
 
-    /// Infers types and has the kernel check them, or finds a failing run.
+    /// Infers types and has the kernel check them, or finds a failing run. It waits for its threads to end before
+    /// it returns.
     ///
     /// ```
     /// use consort::{Options, Outcome, Program};
@@ -132,10 +176,20 @@ impl Program {
     /// # Ok::<(), consort::Answer>(())
     /// ```
     pub fn verify(&self, options: &Options) -> Answer {
-        let Options { check_null, check_alias, cfa: depth, timeout } = *options;
-        let options = verification::Options { check_null, check_alias, depth, timeout, ..Default::default() };
+        let Options { check_null, check_alias, cfa: depth, timeout, each, ref cancel } = *options;
+        let cancel = cancel.clone().unwrap_or_default().0;
+        let options = verification::Options {
+            check_null,
+            check_alias,
+            depth,
+            timeout,
+            each,
+            cancel,
+            ..Default::default()
+        };
         with_large_stack(|| {
             let verification = verification::verify(&self.source, &self.core, &options);
+            verification.crew.wait(LONGEST_FAREWELL);
             let report = Box::new(verify_report(&self.source, &self.core, &verification));
             let certificate = if let Verdict::Verified(certificate) = verification.verdict {
                 Some(certificate.text)
@@ -191,6 +245,31 @@ impl Answer {
     /// What went wrong, in one line.
     pub fn message(&self) -> Option<&str> {
         self.report.fields.get("message")?.as_str()
+    }
+
+    /// Every error and warning, in source order.
+    ///
+    /// ```
+    /// let error = consort::Program::parse("typos.imp", "let total = 1 in\ntotl +\ntotel").unwrap_err();
+    /// assert_eq!(Vec::from_iter(error.diagnostics().iter().map(|it| it.range.line)), [2, 3]);
+    /// ```
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.report.diagnostics
+    }
+
+    /// What `verify` found of each place where a run could fail, in source order, if [`Options::each`] was set.
+    ///
+    /// ```
+    /// use consort::{ObligationOutcome::*, Options, Program};
+    ///
+    /// let mut options = Options::default();
+    /// options.each = true;
+    /// let answer = Program::parse("two.imp", "let n = _ in assert(n != 7); assert(n + 1 != 8)")?.verify(&options);
+    /// assert_eq!(Vec::from_iter(answer.obligations().iter().map(|it| it.outcome)), [Fails, Proved]);
+    /// # Ok::<(), consort::Answer>(())
+    /// ```
+    pub fn obligations(&self) -> &[Obligation] {
+        self.report.obligations.as_deref().unwrap_or_default()
     }
 
     /// The value of a run that halted.

@@ -23,9 +23,11 @@ mod syntax;
 mod typing;
 mod verification;
 
-pub use api::{Answer, Machine, Options, Program, Step};
+pub use api::{Answer, Cancel, Machine, Options, Program, Step};
 pub use logic::{Integer, NotAnInteger};
 pub use report::Outcome;
+pub use report::message::{Diagnostic, Label, Range, Severity};
+pub use report::obligations::{Obligation, ObligationKind, ObligationOutcome};
 
 /// The `consort` command. It is public only for the binary's sake.
 #[doc(hidden)]

@@ -1,13 +1,15 @@
 //! `consort check`
 
+use super::emit::{emit, refusal};
 use super::{Files, Output, compiled};
 use crate::checker::Options;
 use crate::elaboration::typecheck;
 use crate::literal;
 use crate::logic::Prover;
-use crate::report::{Outcome, Outline, Report, check_report, paper_report};
+use crate::report::{Outcome, Outline, Report, check_report, implications_script, paper_report};
 use crate::syntax::core::Program;
 use crate::syntax::{Source, compile};
+use std::path::PathBuf;
 
 /// Check annotated programs against the typing rules
 #[derive(clap::Args)]
@@ -29,6 +31,9 @@ pub struct Arguments {
     /// Print the derivation, as far as it was checked
     #[arg(long, value_name = "FORMAT")]
     derivation: Option<Format>,
+    /// Write the implications that the derivation rests on, for another SMT solver to confirm
+    #[arg(long, value_name = "FILE", conflicts_with = "paper")]
+    emit_smt: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -42,13 +47,18 @@ enum Format {
 }
 
 pub fn main(arguments: &Arguments, output: &mut Output) {
+    if let Some(refusal) = refusal(&arguments.files, &[("--emit-smt", &arguments.emit_smt)]) {
+        return output.report(&refusal);
+    }
     if arguments.derivation.is_some_and(|format| format != Format::Text) {
         output.reserve();
     }
-    let check = if arguments.paper { by_the_paper } else { by_the_kernel };
     arguments.files.each(output, |source, output| {
         compiled(source, compile, |program| {
-            let (report, outline) = check(arguments, source, program);
+            let (report, outline) = match arguments.paper {
+                true => by_the_paper(arguments, source, program),
+                false => by_the_kernel(arguments, source, program, output),
+            };
             match outline.zip(arguments.derivation) {
                 Some((outline, format)) => show(&outline, format, report, output),
                 None => report,
@@ -57,13 +67,20 @@ pub fn main(arguments: &Arguments, output: &mut Output) {
     });
 }
 
-fn by_the_kernel(arguments: &Arguments, source: &Source, program: &Program) -> (Report, Option<Outline>) {
+fn by_the_kernel(
+    arguments: &Arguments,
+    source: &Source,
+    program: &Program,
+    output: &mut Output,
+) -> (Report, Option<Outline>) {
     let options = Options { check_null: arguments.check_null, record: arguments.derivation.is_some() };
     let typing = typecheck(program, options);
-    (
-        check_report(source, program, &typing),
-        arguments.derivation.map(|_| Outline::new(source, program, &typing)),
-    )
+    let mut report = check_report(source, program, &typing);
+    if let Some(path) = &arguments.emit_smt {
+        let script = typing.theorem().map(|theorem| implications_script(source, theorem));
+        report = emit(report, path, script.as_deref().ok_or("proof"), &arguments.files, output);
+    }
+    (report, arguments.derivation.map(|_| Outline::new(source, program, &typing)))
 }
 
 fn by_the_paper(arguments: &Arguments, source: &Source, program: &Program) -> (Report, Option<Outline>) {

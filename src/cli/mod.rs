@@ -4,6 +4,7 @@
 
 mod check;
 mod completions;
+mod emit;
 mod explain;
 mod files;
 mod fmt;

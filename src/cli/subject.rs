@@ -5,7 +5,7 @@ use crate::checker;
 use crate::elaboration::{Typing, typecheck};
 use crate::logic::Integer;
 use crate::report::{Outcome, Outline, Report, check_report, verify_report};
-use crate::syntax::core::{Action, Hint, Program};
+use crate::syntax::core::Program;
 use crate::syntax::{Source, compile};
 use crate::verification::{self, Verdict, verify};
 use std::time::Duration;
@@ -47,7 +47,7 @@ impl Subject {
         let verification = verify(source, &subject.program, &options);
         let verdict = verify_report(source, &subject.program, &verification);
         let is_refused =
-            matches!(subject.typing, Some(Typing::Rejected(..))) && is_annotated(&subject.program);
+            matches!(subject.typing, Some(Typing::Rejected(..))) && subject.program.is_annotated();
         match verification.verdict {
             Verdict::Verified(certificate) => {
                 let annotated = Subject::checked(Source::new(source.name(), &certificate.text), effort)?;
@@ -79,18 +79,4 @@ impl Subject {
         let verdict = check_report(&source, &program, &typing);
         Ok(Subject { source, program, typing: Some(typing), inferred: false, verdict, failing: None })
     }
-}
-
-fn is_annotated(program: &Program) -> bool {
-    program.functions.iter().any(|function| {
-        let signature = &function.signature;
-        let mut found =
-            !signature.inputs.entries.is_empty() || signature.result.is_some() || signature.outputs.is_some();
-        function.body.each_statement(&mut |statement| match &statement.kind {
-            Action::Let(x, _) => found |= !x.types.is_empty(),
-            Action::Hint(Hint::Ascribe(_) | Hint::Same(..)) => found = true,
-            _ => {}
-        });
-        found
-    })
 }

@@ -1,7 +1,8 @@
 //! `consort verify`
 
-use super::{Files, Output, compiled, seconds, write_file};
-use crate::report::{Outcome, Report, verify_report};
+use super::emit::{emit, refusal};
+use super::{Files, Output, compiled, seconds};
+use crate::report::{Outcome, Report, implications_script, verify_report};
 use crate::syntax::core::Program;
 use crate::syntax::{Source, compile};
 use crate::verification::{Options, Verdict, verify};
@@ -15,6 +16,7 @@ use std::time::{Duration, Instant};
 #[command(after_help = "Examples:
   consort verify program.imp
   consort verify program.imp --emit annotated.imp
+  consort verify program.imp --each
   consort verify examples/plain/*.imp --timeout 5
   consort verify program.imp --solver 'eld -ssol'")]
 pub struct Arguments {
@@ -32,12 +34,18 @@ pub struct Arguments {
     /// Also search for a run that breaks an `alias`
     #[arg(long)]
     check_alias: bool,
+    /// Decide each assertion, `fail`, index and division apart
+    #[arg(long)]
+    each: bool,
     /// Write the annotated program, which `check` accepts
     #[arg(long, value_name = "FILE")]
     emit: Option<PathBuf>,
     /// Write the Horn clauses in the format of CHC-COMP
     #[arg(long, value_name = "FILE")]
     emit_chc: Option<PathBuf>,
+    /// Write the implications that the proof rests on, for another SMT solver to confirm
+    #[arg(long, value_name = "FILE")]
+    emit_smt: Option<PathBuf>,
     /// Add a Horn solver to the race. The shell command gets an SMT-LIB file as its last argument
     #[arg(long, value_name = "COMMAND")]
     solver: Vec<String>,
@@ -45,14 +53,13 @@ pub struct Arguments {
 
 pub fn main(arguments: &Arguments, output: &mut Output) {
     let count = arguments.files.files.len();
-    if count > 1 && (arguments.emit.is_some() || arguments.emit_chc.is_some()) {
-        return output.report(&Report::error(
-            None,
-            "`--emit` and `--emit-chc` write one file, so they take one program",
-        ));
-    }
-    if arguments.emit.is_some() && arguments.emit == arguments.emit_chc {
-        return output.report(&Report::error(None, "`--emit` and `--emit-chc` name the same file"));
+    let flags = [
+        ("--emit", &arguments.emit),
+        ("--emit-chc", &arguments.emit_chc),
+        ("--emit-smt", &arguments.emit_smt),
+    ];
+    if let Some(refusal) = refusal(&arguments.files, &flags) {
+        return output.report(&refusal);
     }
     let (start, mut outcomes) = (Instant::now(), Vec::new());
     arguments.files.each(output, |source, output| {
@@ -92,37 +99,23 @@ fn judge(
         check_null: arguments.check_null,
         check_alias: arguments.check_alias,
         solvers: arguments.solver.clone(),
+        each: arguments.each,
         wants_clauses: arguments.emit_chc.is_some(),
         ..Options::default()
     };
     let verification = verify(source, program, &options);
     let mut report = verify_report(source, program, &verification);
-    let certificate = if let Verdict::Verified(certificate) = &verification.verdict {
-        Some(&certificate.text)
-    } else {
-        None
-    };
-    for (path, text, missing) in [
-        (&arguments.emit, certificate, "no proof"),
-        (&arguments.emit_chc, verification.clauses.as_ref(), "no ownership typing"),
+    let certificate = if let Verdict::Verified(it) = &verification.verdict { Some(it) } else { None };
+    let script = certificate
+        .filter(|_| arguments.emit_smt.is_some())
+        .map(|it| implications_script(&Source::new(source.name(), &it.text), &it.theorem));
+    for (path, text) in [
+        (&arguments.emit, certificate.map(|it| it.text.as_str()).ok_or("proof")),
+        (&arguments.emit_chc, verification.clauses.as_deref().ok_or("ownership typing")),
+        (&arguments.emit_smt, script.as_deref().ok_or("proof")),
     ] {
-        match (path, text) {
-            (Some(path), Some(text)) if path.as_os_str() == "-" && output.is_json() => {
-                report = report.field("text", text.as_str())
-            }
-            (Some(path), Some(text)) if path.as_os_str() == "-" => output.document(text),
-            (Some(path), Some(text)) => {
-                if let Err(message) = write_file(path, text.as_bytes(), &arguments.files.files) {
-                    return Report::error(Some(source.name()), &message);
-                }
-            }
-            (Some(path), None) => {
-                report = report.details(&format!(
-                    "note: `{}` was not written, since {missing} was found",
-                    path.display()
-                ))
-            }
-            (None, _) => {}
+        if let Some(path) = path.as_ref().filter(|_| report.outcome != Outcome::Error) {
+            report = emit(report, path, text, &arguments.files, output);
         }
     }
     report

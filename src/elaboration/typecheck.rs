@@ -22,6 +22,10 @@ pub struct Incomplete {
 }
 
 impl Typing {
+    pub fn theorem(&self) -> Option<&Theorem> {
+        if let Typing::WellTyped(_, theorem) = self { Some(theorem) } else { None }
+    }
+
     /// The derivation, and the record of as much of it as the kernel checked.
     pub fn record(&self) -> Option<(&Derivation, &Accepted)> {
         match self {

@@ -3,6 +3,7 @@
 
 mod annotations;
 mod job;
+mod missing;
 mod obstacle;
 mod ownership;
 mod problem;
@@ -10,10 +11,13 @@ mod provers;
 mod refinements;
 mod summaries;
 
-pub use annotations::Emitted;
+pub use annotations::{Emitted, Parameter, Solution, Style, Unknown, UnknownKind, emit, instantiate};
 pub use job::{Host, Job, News, Options};
-pub use obstacle::{Obstacle, Refused};
+pub use obstacle::{Obstacle, Refused, conflict_diagnostic, has_ownership, unproved};
+pub use ownership::{Conflict, Reason, is_declared};
+pub use problem::Problem;
 pub use provers::infer;
+pub use refinements::{Clause, Extent, Goal, System};
 
 /// How deep call strings go when no depth is asked for.
 const DEEPEST: usize = 3;

@@ -1,7 +1,7 @@
 //! Why a program has no typing.
 
+use super::missing::Missing;
 use super::ownership::{self, Conflict, Reason};
-use super::refinements::Clause;
 use crate::checker::{Premise, Rejection};
 use crate::logic::Stop;
 use crate::search::biased;
@@ -18,7 +18,13 @@ pub enum Obstacle {
     /// With an `alias` that would help, and the statement that it goes before.
     Ownership(Conflict, Option<(Span, String)>),
     /// An obligation that no refinements prove, and the reads that have no ownership.
-    Refinement { span: Span, premise: Premise, depth: Option<usize>, blind_reads: Vec<Span> },
+    Refinement {
+        span: Span,
+        premise: Premise,
+        depth: Option<usize>,
+        blind_reads: Vec<Span>,
+        missing: Missing,
+    },
     /// The kernel refuses what the user wrote, whatever is inferred around it.
     Rejected(Box<Refused>),
 }
@@ -41,11 +47,13 @@ fn claim(premise: Premise) -> &'static str {
     }
 }
 
-pub fn unproved(clause: &Clause) -> Diagnostic {
-    Diagnostic::new(
-        clause.span,
-        format!("found neither a proof that {} nor a failing run", claim(clause.premise)),
-    )
+pub fn unproved(span: Span, premise: Premise) -> Diagnostic {
+    Diagnostic::new(span, format!("found neither a proof that {} nor a failing run", claim(premise)))
+}
+
+/// Whether some division of ownership lets everything in the program happen.
+pub fn has_ownership(program: &Program) -> bool {
+    ownership::plan(program, &Default::default()).is_ok()
 }
 
 impl Obstacle {
@@ -56,7 +64,7 @@ impl Obstacle {
             Obstacle::Ownership(conflict, suggestion) => {
                 Ok(conflict_diagnostic(conflict, suggestion.as_ref()))
             }
-            Obstacle::Refinement { span, premise, depth, blind_reads } => {
+            Obstacle::Refinement { span, premise, depth, blind_reads, missing } => {
                 let mut diagnostic =
                     Diagnostic::new(*span, format!("no refinement types prove that {}", claim(*premise)));
                 for read in blind_reads.iter().unique().take(3) {
@@ -66,13 +74,13 @@ impl Obstacle {
                 diagnostic
                     .notes
                     .extend(depth.map(|depth| format!("call strings of length {depth} were tried")));
-                Ok(diagnostic)
+                Ok(missing.add_to(diagnostic))
             }
         }
     }
 }
 
-fn conflict_diagnostic(conflict: &Conflict, suggestion: Option<&(Span, String)>) -> Diagnostic {
+pub fn conflict_diagnostic(conflict: &Conflict, suggestion: Option<&(Span, String)>) -> Diagnostic {
     let primary = conflict.iter().rfind(|(_, reason)| *reason == Reason::Write).or(conflict.last());
     let mut diagnostic = Diagnostic::new(
         primary.map(|(span, _)| *span).unwrap_or_default(),
@@ -128,7 +136,7 @@ pub fn suggest_alias(source: &Source, program: &Program, conflict: &Conflict) ->
                     semantics::Stop::Failed(Failure::Alias | Failure::AliasPtr)
                 )
             };
-            !(0..32).any(breaks) && ownership::plan(&amended, &Default::default()).is_ok()
+            !(0..32).any(breaks) && has_ownership(&amended)
         })
     };
     let mut tried =

@@ -43,7 +43,7 @@ impl Oracle for Collector {
             return self.prover.decide(obligation);
         }
         self.obligations.extend(open_parts(obligation, &mut self.prover));
-        Verdict::Valid
+        if Stop::is_due_here() { Verdict::Unknown } else { Verdict::Valid }
     }
 
     fn passed(&self) -> Option<&Passed> {

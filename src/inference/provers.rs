@@ -1,6 +1,7 @@
 //! The strategies that look for a solution. Each runs on a thread of its own, and reports to the host.
 
 use super::annotations::{Style, UnknownKind, emit};
+use super::missing::Missing;
 use super::obstacle::{suggest_alias, unproved};
 use super::problem::Problem;
 use super::refinements::{
@@ -159,7 +160,11 @@ impl Board {
             return false;
         };
         match (guess.failed, self.system(index)) {
-            (Some(failed), Some(system)) => self.host.tell(News::Unproved(unproved(&system.clauses[failed]))),
+            (Some(failed), Some(system)) => {
+                let check = &system.clauses[failed];
+                let missing = Missing::new(&self.job.program, &self.problem.annotations, system, check);
+                self.host.tell(News::Unproved(missing.add_to(unproved(check.span, check.premise))))
+            }
             _ => return self.submit(index, &guess.lemmas),
         }
         false
@@ -254,6 +259,7 @@ impl Board {
                 premise: check.premise,
                 depth,
                 blind_reads,
+                missing: Missing::new(&self.job.program, &self.problem.annotations, system, check),
             }));
         }
     }

@@ -11,6 +11,8 @@ use std::time::{Duration, Instant};
 pub struct Stop {
     deadline: Option<Instant>,
     requested: Arc<AtomicBool>,
+    /// The stop that this one lies within.
+    outer: Option<Arc<Stop>>,
 }
 
 thread_local! {
@@ -19,7 +21,17 @@ thread_local! {
 
 impl Stop {
     pub fn after(time: Duration) -> Stop {
-        Stop { deadline: Instant::now().checked_add(time), requested: Arc::default() }
+        Stop { deadline: Instant::now().checked_add(time), ..Stop::default() }
+    }
+
+    /// One that is due when this is, or after `time`, or on a request of its own.
+    pub fn within(&self, time: Duration) -> Stop {
+        let deadline = Instant::now().checked_add(time).into_iter().chain(self.deadline).min();
+        Stop { deadline, requested: Arc::default(), outer: Some(Arc::new(self.clone())) }
+    }
+
+    pub fn is_requested(&self) -> bool {
+        self.requested.load(Ordering::SeqCst) || self.outer.as_ref().is_some_and(|outer| outer.is_requested())
     }
 
     pub fn request(&self) {
@@ -27,7 +39,7 @@ impl Stop {
     }
 
     pub fn is_due(&self) -> bool {
-        self.requested.load(Ordering::SeqCst) || self.remaining() == Some(Duration::ZERO)
+        self.is_requested() || self.remaining() == Some(Duration::ZERO)
     }
 
     pub fn remaining(&self) -> Option<Duration> {
@@ -44,7 +56,7 @@ impl Stop {
     /// An interrupted Z3 may drop commands without a word, so from then on every query on this thread
     /// answers "unknown". The first call on a thread starts its Z3, which costs more than most small proofs.
     pub fn interrupting<T>(work: impl FnOnce() -> T) -> T {
-        let stop = GUARD.with_borrow(Stop::clone);
+        let stop = Stop::here();
         let context = z3::Context::thread_local();
         let handle = context.handle();
         std::thread::scope(|scope| {
@@ -58,6 +70,11 @@ impl Stop {
             });
             work()
         })
+    }
+
+    /// The stop that guards this thread.
+    pub fn here() -> Stop {
+        GUARD.with_borrow(Stop::clone)
     }
 
     /// Whether the stop that guards this thread is due.

@@ -1,12 +1,16 @@
 //! The report of `check`.
 
+use super::conjunct::Conjuncts;
 use super::verify::safe;
 use super::{Glossary, Outcome, Report, Severity, explain_rejection};
 use crate::checker::Rejection;
 use crate::elaboration::{MOST_REJECTIONS, Typing};
+use crate::logic::Stop;
 use crate::syntax::Source;
 use crate::syntax::core::Program;
+use crate::verification::{Crew, unmeetable};
 use itertools::Itertools;
+use std::time::Duration;
 
 /// The first fault, and then the later ones.
 fn rejections(typing: &Typing) -> Vec<&Rejection> {
@@ -26,6 +30,13 @@ pub fn typing_outcome(typing: &Typing) -> Outcome {
 }
 
 pub fn check_report(source: &Source, program: &Program, typing: &Typing) -> Report {
+    let crew = Crew::default();
+    let warnings = unmeetable(source, program, typing.theorem(), &Stop::here(), &crew);
+    crew.wait(Duration::from_secs(1));
+    typing_report(source, program, typing).warn(source, warnings)
+}
+
+fn typing_report(source: &Source, program: &Program, typing: &Typing) -> Report {
     let (derivation, missing) = match typing {
         Typing::WellTyped(_, theorem) => {
             return safe(source, program, Outcome::WellTyped, theorem, theorem.checks_null());
@@ -35,7 +46,11 @@ pub fn check_report(source: &Source, program: &Program, typing: &Typing) -> Repo
     };
     let (glossary, rejections) =
         (Glossary::new(program, source, &derivation.definitions), rejections(typing));
-    let explained = rejections.iter().map(|it| (*it, explain_rejection(&glossary, it))).collect_vec();
+    let mut conjuncts = Conjuncts::new(source, program);
+    let explained = rejections
+        .iter()
+        .map(|it| (*it, conjuncts.narrow(explain_rejection(&glossary, it), it)))
+        .collect_vec();
     let report = Report::new(Some(source.name()), typing_outcome(typing));
     let report = match (missing, explained.iter().find_or_first(|(it, _)| !it.is_undecided())) {
         (Some(missing), _) => report.at(source, missing.span, missing).field("rule", "T-Funs"),

@@ -8,6 +8,9 @@ use serde::Serialize;
 #[non_exhaustive]
 pub struct Diagnostic {
     pub severity: Severity,
+    /// Whether it tells only of a proof that was not found, so that the program may well be right.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub unproved: bool,
     #[serde(flatten)]
     pub range: Range,
     /// One line.
@@ -56,12 +59,17 @@ impl Range {
 }
 
 impl Diagnostic {
-    pub(super) fn new(source: &Source, severity: Severity, diagnostic: &syntax::Diagnostic) -> Diagnostic {
+    pub(super) fn new(
+        source: &Source,
+        level: super::Severity,
+        diagnostic: &syntax::Diagnostic,
+    ) -> Diagnostic {
         let syntax::Diagnostic { span, message, labels, notes, help, .. } = diagnostic.clone();
         let labels =
             labels.into_iter().map(|(span, message)| Label { range: Range::new(source, span), message });
         Diagnostic {
-            severity,
+            severity: if level == super::Severity::Warning { Severity::Warning } else { Severity::Error },
+            unproved: level == super::Severity::Unproved,
             range: Range::new(source, span),
             message,
             labels: labels.collect(),
@@ -73,7 +81,15 @@ impl Diagnostic {
     /// For an error that has no place, such as a file that cannot be read.
     pub(super) fn at_start(message: &str) -> Diagnostic {
         let range = Range { line: 1, column: 1, end_line: 1, end_column: 1 };
-        let (labels, notes, help) = Default::default();
-        Diagnostic { severity: Severity::Error, range, message: message.to_owned(), labels, notes, help }
+        let (unproved, labels, notes, help) = Default::default();
+        Diagnostic {
+            severity: Severity::Error,
+            unproved,
+            range,
+            message: message.to_owned(),
+            labels,
+            notes,
+            help,
+        }
     }
 }

@@ -2,12 +2,15 @@
 
 mod check;
 mod columns;
+mod conjunct;
 mod derivation;
 mod diagnostic;
 mod fuzz;
 mod glossary;
+mod implications;
 pub mod message;
 mod names;
+pub mod obligations;
 mod operands;
 mod outcome;
 mod page;
@@ -28,6 +31,7 @@ pub use derivation::{Entry, Outline};
 pub use diagnostic::{Severity, render};
 pub use fuzz::{campaign_report, replay_report, with_counts, with_statistics};
 pub use glossary::Glossary;
+pub use implications::implications_script;
 pub use names::Namer;
 pub use outcome::Outcome;
 pub use page::{Page, Recording};

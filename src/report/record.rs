@@ -18,6 +18,9 @@ pub struct Report {
     pub fields: serde_json::Map<String, serde_json::Value>,
     /// In source order.
     pub diagnostics: Vec<message::Diagnostic>,
+    /// In source order, if they were asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub obligations: Option<Vec<super::obligations::Obligation>>,
     /// Text for people, which may be coloured. It comes before the line with the outcome.
     #[serde(skip)]
     pub details: String,
@@ -28,18 +31,23 @@ pub struct Report {
 
 impl Report {
     pub fn new(file: Option<&str>, outcome: Outcome) -> Report {
-        let (fields, diagnostics, details, summary) = Default::default();
-        Report { file: file.map(str::to_owned), outcome, fields, diagnostics, details, summary }
+        let (fields, diagnostics, obligations, details, summary) = Default::default();
+        Report { file: file.map(str::to_owned), outcome, fields, diagnostics, obligations, details, summary }
     }
 
     /// An outcome with a place in the source: sets `line`, `column`, `message`, the diagnostics and the details.
     pub fn located(source: &Source, outcome: Outcome, diagnostic: &Diagnostic) -> Report {
+        Report::narrowed(source, outcome, diagnostic.span, diagnostic)
+    }
+
+    /// The same for a diagnostic that spans only the cause of a fault at `span`.
+    pub fn narrowed(source: &Source, outcome: Outcome, span: Span, diagnostic: &Diagnostic) -> Report {
         let severity = match outcome {
             Outcome::Untypable | Outcome::Unknown => Severity::Unproved,
             _ if outcome.status() == 3 => Severity::Stopped,
             _ => Severity::Error,
         };
-        let report = Report::new(Some(source.name()), outcome).at(source, diagnostic.span, diagnostic);
+        let report = Report::new(Some(source.name()), outcome).at(source, span, diagnostic);
         report.diagnose(source, diagnostic.clone().each().map(|each| (severity, each)))
     }
 
@@ -64,11 +72,7 @@ impl Report {
         let mut all = Vec::from_iter(all);
         all.sort_by_key(|(_, diagnostic)| diagnostic.span.start);
         for (index, (severity, diagnostic)) in all.iter().enumerate() {
-            let level = match severity {
-                Severity::Warning => message::Severity::Warning,
-                _ => message::Severity::Error,
-            };
-            self.diagnostics.push(message::Diagnostic::new(source, level, diagnostic));
+            self.diagnostics.push(message::Diagnostic::new(source, *severity, diagnostic));
             if index < MOST_SHOWN {
                 self = self.details(&render(source, *severity, diagnostic));
             }
@@ -78,6 +82,10 @@ impl Report {
             0 => self,
             more => self.details(&format!("… and {more} more, which `--json` lists")),
         }
+    }
+
+    pub fn warn(self, source: &Source, warnings: impl IntoIterator<Item = Diagnostic>) -> Report {
+        self.diagnose(source, warnings.into_iter().map(|warning| (Severity::Warning, warning)))
     }
 
     /// An `error` with no place in a source.

@@ -69,6 +69,7 @@ fn headline(rejection: &Rejection, subject: &str) -> String {
     let wanted = match rejection.rule {
         "T-Call" => "the type that the callee needs",
         "T-Exit" => "the type that the signature promises",
+        "T-Var" | "T-Return" => "the type that is written for it",
         _ => "the type written here",
     };
     match rejection.premise {
@@ -119,13 +120,15 @@ fn weight(ty: &Type) -> Ownership {
     )
 }
 
-/// The variable that `var` was copied or read from.
-fn source_of(glossary: &Glossary, rejection: &Rejection, var: Var) -> Option<Var> {
+/// The variable that `var` was copied or read from, and whether it took all there was.
+fn source_of(glossary: &Glossary, rejection: &Rejection, var: Var) -> Option<(Var, bool)> {
     let mut source = None;
     glossary.program.function(rejection.function).body.each_statement(
         &mut |statement| match &statement.kind {
-            Action::Let(x, Value::Var(y) | Value::Deref(y)) if x.var == var => source = Some(*y),
-            Action::Unpack(xs, y) if xs.contains(&var) => source = Some(y.var),
+            Action::Let(x, Value::Var(y) | Value::Deref(y)) if x.var == var => {
+                source = Some((*y, x.types.is_empty()))
+            }
+            Action::Unpack(xs, y) if xs.contains(&var) => source = Some((y.var, y.types.is_empty())),
             _ => {}
         },
     );
@@ -140,7 +143,7 @@ fn trace_ownership(
     mut var: Var,
 ) -> Diagnostic {
     let env = &rejection.environment;
-    let mut bound_at = None;
+    let (mut bound_at, mut moved_at) = (None, None);
     let mut later = env.get(var).cloned();
     let mut latest: BTreeMap<Var, Option<Type>> = BTreeMap::new();
     for change in env.history.iter() {
@@ -148,7 +151,9 @@ fn trace_ownership(
         match (&change.before, &later) {
             _ if change.var != var => _ = latest.insert(change.var, change.before.clone()),
             (Some(before), Some(after))
-                if weight(before) > weight(after) && change.span != rejection.span =>
+                if weight(before) > weight(after)
+                    && change.span != rejection.span
+                    && Some(change.span) != moved_at =>
             {
                 let text = format!("`{}` gave up ownership here", glossary.variable(var));
                 return diagnostic
@@ -157,12 +162,13 @@ fn trace_ownership(
             }
             (Some(before), _) => later = Some(before.clone()),
             (None, _) => {
-                bound_at = bound_at.or((!is_temporary).then_some((var, change.span)));
-                let Some(source) =
-                    source_of(glossary, rejection, var).filter(|_| is_temporary || var == Var::NU)
-                else {
+                bound_at = (!is_temporary).then_some((var, change.span)).or(bound_at);
+                let Some((source, took_all)) = source_of(glossary, rejection, var) else { break };
+                if !took_all && !is_temporary {
                     break;
-                };
+                }
+                // What the source gave up here all came to `var`, so the loss is earlier.
+                moved_at = took_all.then_some(change.span);
                 var = source;
                 later = latest.get(&var).cloned().unwrap_or_else(|| env.get(var).cloned());
             }

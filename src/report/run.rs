@@ -23,7 +23,10 @@ pub fn run_report(source: &Source, config: &Config<'_>, stop: &Stop) -> Report {
             let report = Report::new(Some(source.name()), outcome).field("value", value.to_string());
             report.summary(format!("with {shown} {after}"))
         }
-        _ => Report::located(source, outcome, &stop_diagnostic(source, config, stop)).summary(after),
+        _ => {
+            let diagnostic = stop_diagnostic(source, config, stop);
+            Report::narrowed(source, outcome, config.span(config.point()), &diagnostic).summary(after)
+        }
     };
     if let Stop::Failed(failure) = stop {
         report = report.field("rule", failure.rule().to_string());
@@ -46,7 +49,9 @@ fn inputs<'a>(config: &'a Config<'_>, stop: &'a Stop) -> impl Iterator<Item = &'
 /// Explains the `stop` of a run that ended at `config`.
 pub fn stop_diagnostic(source: &Source, config: &Config<'_>, stop: &Stop) -> Diagnostic {
     let action = config.redex(config.point()).ok().map(|statement| &statement.kind);
-    let mut diagnostic = Diagnostic::new(config.span(config.point()), message(config, action, stop));
+    let conjunct = matches!(stop, Stop::Failed(Failure::Assert)).then(|| super::conjunct::false_in(config));
+    let span = conjunct.flatten().unwrap_or(config.span(config.point()));
+    let mut diagnostic = Diagnostic::new(span, message(config, action, stop));
     if let (Some(action), Stop::Failed(_) | Stop::Blocked(_)) = (action, stop) {
         let values = involved(source, config, action);
         if !values.is_empty() {

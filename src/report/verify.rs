@@ -1,8 +1,10 @@
 //! The report of `verify`.
 
+use super::conjunct::Conjuncts;
+use super::obligations::with_obligations;
 use super::{Glossary, Outcome, Report, explain_rejection, input_flag, stop_diagnostic};
 use crate::checker::Theorem;
-use crate::inference::{Obstacle, Refused};
+use crate::inference::{Obstacle, Refused, is_declared};
 use crate::logic::Integer;
 use crate::semantics::{Config, DEFAULT_FUEL, Listed};
 use crate::syntax::core::Program;
@@ -10,33 +12,24 @@ use crate::syntax::{Diagnostic, Source};
 use crate::verification::{Verdict, Verification};
 use itertools::Itertools;
 
+/// A longer declaration is a table, which is for the kernel to read.
+const LONGEST_SHOWN: usize = 1_000;
+
 pub fn verify_report(source: &Source, program: &Program, verification: &Verification) -> Report {
-    let coverage = match verification.is_exhaustive {
-        true => "the search covered every path, and none fails",
-        false => "the search found no failing run, but did not cover every path",
-    };
     let mut report = match &verification.verdict {
         Verdict::Verified(certificate) => {
             let report =
                 safe(source, program, Outcome::Verified, &certificate.theorem, verification.check_null);
-            certificate.declarations.iter().fold(report, |report, declaration| report.details(declaration))
+            certificate.declarations.iter().fold(report, |report, it| report.details(&abridged(it)))
         }
         Verdict::Unsafe(inputs) => failing_run(source, program, inputs),
-        Verdict::Untypable(obstacle) => {
-            Report::located(source, Outcome::Untypable, &obstacle_diagnostic(source, obstacle).note(coverage))
-        }
-        Verdict::Unknown(Some(unproved)) => Report::located(
-            source,
-            Outcome::Unknown,
-            &unproved.clone().note(coverage).help("allow more time with `--timeout`, or write a signature"),
-        ),
-        Verdict::Unknown(None) => {
-            let message = "time ran out, or the solver gave up";
-            Report::new(Some(source.name()), Outcome::Unknown)
-                .field("message", message)
-                .summary(format!("({message}; {coverage})"))
-        }
+        Verdict::Untypable(obstacle) => no_proof(source, program, verification, Some(obstacle)),
+        Verdict::Unknown => no_proof(source, program, verification, None),
     };
+    report = report.warn(source, verification.warnings.iter().cloned());
+    if let Some(obligations) = &verification.obligations {
+        report = with_obligations(report, source, obligations);
+    }
     if matches!(report.outcome, Outcome::Untypable | Outcome::Unknown) {
         report = report.field("exhaustive", verification.is_exhaustive);
     }
@@ -52,10 +45,45 @@ pub fn verify_report(source: &Source, program: &Program, verification: &Verifica
         .fold(report, |report, warning| report.details(&format!("warning: {warning}")))
 }
 
-pub fn obstacle_diagnostic(source: &Source, obstacle: &Obstacle) -> Diagnostic {
-    obstacle.diagnostic().unwrap_or_else(|Refused { program, derivation, rejection }| {
-        explain_rejection(&Glossary::new(program, source, &derivation.definitions), rejection)
-    })
+fn abridged(declaration: &str) -> String {
+    match declaration.len() > LONGEST_SHOWN {
+        true => format!("{} … (`--emit` writes the rest)", String::from_iter(declaration.chars().take(200))),
+        false => declaration.to_owned(),
+    }
+}
+
+fn no_proof(
+    source: &Source,
+    program: &Program,
+    verification: &Verification,
+    obstacle: Option<&Obstacle>,
+) -> Report {
+    let (span, mut diagnostic) = match (obstacle.map(Obstacle::diagnostic), &verification.blame) {
+        (Some(Err(Refused { program: annotated, derivation, rejection })), _) => {
+            let explained =
+                explain_rejection(&Glossary::new(annotated, source, &derivation.definitions), rejection);
+            (rejection.span, Conjuncts::new(source, program).narrow(explained, rejection))
+        }
+        (_, Some(blame)) => (blame.span, blame.clone()),
+        (Some(Ok(diagnostic)), None) => (diagnostic.span, diagnostic),
+        (None, None) => {
+            let header = program.functions.iter().find(|it| is_declared(it)).map(|it| it.header);
+            let span = header.unwrap_or(program.function(program.main()).header);
+            (span, Diagnostic::new(span, "found no proof that the program is well typed"))
+        }
+    };
+    diagnostic = diagnostic.note(match (verification.is_exhaustive, verification.is_too_large) {
+        (true, true) => {
+            "the search covered every path, and none fails, but the calls are too many for a table"
+        }
+        (true, false) => "the search covered every path, and none fails",
+        (false, _) => "the search found no failing run, but did not cover every path",
+    });
+    if verification.is_out_of_time && obstacle.is_none() {
+        diagnostic = diagnostic.note("time ran out, and `--timeout` allows more");
+    }
+    let outcome = if obstacle.is_some() { Outcome::Untypable } else { Outcome::Unknown };
+    Report::narrowed(source, outcome, span, &diagnostic)
 }
 
 /// What a proof takes on trust, given how many `alias` statements it proves and how many it does not.
@@ -103,7 +131,7 @@ fn failing_run(source: &Source, program: &Program, inputs: &[Integer]) -> Report
         diagnostic = diagnostic.help(format!("replay it with `consort run {file}{flag}`"));
     }
     let mut report = super::run_report(source, &config, &stop);
-    let located = Report::located(source, Outcome::Unsafe, &diagnostic);
+    let located = Report::narrowed(source, Outcome::Unsafe, config.span(config.point()), &diagnostic);
     report.fields.extend(located.fields);
     let failure = report.outcome.to_string();
     Report { outcome: Outcome::Unsafe, details: located.details, diagnostics: located.diagnostics, ..report }

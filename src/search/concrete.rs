@@ -29,7 +29,7 @@ pub enum Trial {
 pub struct Runner<'p> {
     /// The part that all runs share, before the first input.
     start: Config<'p>,
-    wanted: Wanted,
+    wanted: Wanted<'p>,
     draws: Draws,
     lanes: [Option<Run<'p>>; LANES.len()],
 }
@@ -40,7 +40,7 @@ struct Run<'p> {
 }
 
 impl<'p> Runner<'p> {
-    pub fn new(program: &'p Program, wanted: Wanted) -> Runner<'p> {
+    pub fn new(program: &'p Program, wanted: Wanted<'p>) -> Runner<'p> {
         Runner { start: Config::new(program), wanted, draws: Draws::new(program), lanes: Default::default() }
     }
 
@@ -49,7 +49,9 @@ impl<'p> Runner<'p> {
         loop {
             match self.start.run(&mut Listed::default(), DEFAULT_FUEL.min(self.start.steps() + STRIDE)) {
                 Stop::OutOfInputs => break,
-                Stop::Failed(failure) if self.wanted.includes(failure) => return Trial::Failed(Vec::new()),
+                Stop::Failed(failure) if self.wanted.includes(failure, self.start.point()) => {
+                    return Trial::Failed(Vec::new());
+                }
                 Stop::OutOfFuel if self.start.steps() < DEFAULT_FUEL && Instant::now() < end => {}
                 Stop::OutOfFuel if self.start.steps() < DEFAULT_FUEL => {
                     return Trial::OnlyRun { finished: false };
@@ -92,7 +94,9 @@ impl<'p> Runner<'p> {
             let stop = run.config.run(&mut *run.inputs, fuel.min(before + left));
             left = left.saturating_sub(START.max(run.config.steps() - before));
             match stop {
-                Stop::Failed(failure) if self.wanted.includes(failure) => return Some(run.config),
+                Stop::Failed(failure) if self.wanted.includes(failure, run.config.point()) => {
+                    return Some(run.config);
+                }
                 Stop::OutOfFuel if run.config.steps() < fuel => self.lanes[lane] = Some(run),
                 _ => {}
             }
@@ -109,7 +113,7 @@ impl<'p> Runner<'p> {
         let mut config = self.start.clone();
         loop {
             match config.run(inputs, fuel.min(DEFAULT_FUEL).min(config.steps() + STRIDE)) {
-                Stop::Failed(failure) if self.wanted.includes(failure) => {
+                Stop::Failed(failure) if self.wanted.includes(failure, config.point()) => {
                     return Some(config.inputs().cloned().collect());
                 }
                 Stop::OutOfFuel if config.steps() < fuel.min(DEFAULT_FUEL) && !logic::Stop::is_due_here() => {

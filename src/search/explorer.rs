@@ -22,7 +22,7 @@ pub enum Progress {
 type Replay<'a> = &'a mut dyn FnMut(Vec<Integer>) -> Option<Vec<Integer>>;
 
 pub struct Explorer<'p> {
-    wanted: Wanted,
+    wanted: Wanted<'p>,
     frontier: Frontier<'p>,
     solver: Solver,
     /// What the solver holds, one scope a fact.
@@ -32,7 +32,7 @@ pub struct Explorer<'p> {
 }
 
 impl<'p> Explorer<'p> {
-    pub fn new(program: &'p Program, wanted: Wanted) -> Explorer<'p> {
+    pub fn new(program: &'p Program, wanted: Wanted<'p>) -> Explorer<'p> {
         let (mut frontier, solver) = (Frontier::default(), Solver::new(Duration::from_secs(1)));
         frontier.add(Order::Breadth, [Waiting { thread: Thread::new(program), feasible: 0 }]);
         Explorer { wanted, frontier, solver, asserted: Facts::default(), is_complete: true }
@@ -60,12 +60,15 @@ impl<'p> Explorer<'p> {
     fn run(&mut self, order: Order, mut thread: Thread<'p>, replay: Replay) -> Option<Vec<Integer>> {
         let mut feasible = thread.condition.len();
         for _ in 0..QUANTUM {
+            let point = thread.point();
             match thread.step() {
                 Event::Quiet => {}
                 Event::Ended => return None,
                 Event::Requires(holds, _) if holds.is_top() => {}
                 Event::Requires(holds, failure) => {
-                    if self.wanted.includes(failure) && self.is_satisfiable(&thread, &!&holds) {
+                    if !self.wanted.includes(failure, point) {
+                        thread.condition.push(holds.clone());
+                    } else if self.is_satisfiable(&thread, &!&holds) {
                         let confirmed = self.inputs(&thread, &!&holds).and_then(&mut *replay);
                         if confirmed.is_some() {
                             return confirmed;

@@ -2,7 +2,7 @@
 
 use crate::logic::{Chain, Facts, Formula, Substitution, Term, Var};
 use crate::semantics::Failure;
-use crate::syntax::core::{Action, Block, End, Path, Program, Projection, Test, Value};
+use crate::syntax::core::{Action, Block, End, Path, Point, Program, Projection, Test, Value};
 use crate::syntax::{Shape, Shapes};
 use std::ops::Range;
 use std::rc::Rc;
@@ -219,6 +219,11 @@ impl<'p> Thread<'p> {
             }
             _ => None,
         })
+    }
+
+    /// Where the next step is.
+    pub fn point(&self) -> Point {
+        self.block.statements.get(self.next).map_or(self.block.end.point, |statement| statement.point)
     }
 
     pub fn step(&mut self) -> Event<'p> {

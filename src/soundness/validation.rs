@@ -126,6 +126,6 @@ fn examine(
                 rejection.premise.statement()
             ))
         }
-        Verdict::Unknown(_) => Ok("out of time"),
+        Verdict::Unknown => Ok("out of time"),
     }
 }

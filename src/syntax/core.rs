@@ -277,6 +277,28 @@ impl Program {
         FunctionId(self.functions.len() as u32 - 1)
     }
 
+    /// The function whose text holds the span.
+    pub fn function_at(&self, span: Span) -> FunctionId {
+        let later = self.functions.partition_point(|function| function.header.start <= span.start);
+        FunctionId(later.saturating_sub(1) as u32)
+    }
+
+    /// Whether it has an annotation that a proof must keep to.
+    pub fn is_annotated(&self) -> bool {
+        self.functions.iter().any(|function| {
+            let Signature { inputs, result, outputs } = &function.signature;
+            let mut found =
+                !inputs.entries.is_empty() || !inputs.fact.is_top() || result.is_some() || outputs.is_some();
+            function.body.each_statement(&mut |statement| match &statement.kind {
+                Action::Let(x, _) => found |= !x.types.is_empty(),
+                Action::Hint(Hint::Ascribe(_) | Hint::Same(..)) => found = true,
+                Action::Loop(repeated) => found |= repeated.invariant.is_some(),
+                _ => {}
+            });
+            found
+        })
+    }
+
     pub fn var(&self, var: Var) -> &VarInfo {
         &self.vars[var.index()]
     }

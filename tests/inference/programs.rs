@@ -15,7 +15,7 @@ fn all_proved(texts: &[&str]) {
 fn obstacle(text: &str, options: Options) -> Obstacle {
     match verification(
         text,
-        &Options { strategies: Strategies { search: false, ..options.strategies }, ..options },
+        &Options { strategies: Strategies { search: false, table: false, ..options.strategies }, ..options },
     )
     .verdict
     {
@@ -116,7 +116,10 @@ fn arrays() {
 }
 
 fn guessing() -> Options {
-    Options { strategies: Strategies { guess: true, spacer: false, search: false }, ..patient() }
+    Options {
+        strategies: Strategies { guess: true, spacer: false, search: false, table: false },
+        ..patient()
+    }
 }
 
 #[test]
@@ -183,8 +186,10 @@ fn guessing_alone_finds_long_counts_and_congruences() {
 
 #[test]
 fn spacer_alone_gives_certificates() {
-    let spacer =
-        Options { strategies: Strategies { guess: false, spacer: true, search: false }, ..patient() };
+    let spacer = Options {
+        strategies: Strategies { guess: false, spacer: true, search: false, table: false },
+        ..patient()
+    };
     proved(
         "up(p, n) { if n <= 0 then () else { p := *p + 1; up(p, n - 1) } } let p = mkref 0 in up(p, _); assert(*p >= 0)",
         &spacer,

@@ -15,7 +15,7 @@ pub fn z3() -> String {
 fn only(command: &str) -> Options {
     Options {
         solvers: vec![command.into()],
-        strategies: Strategies { guess: false, spacer: false, search: false },
+        strategies: Strategies { guess: false, spacer: false, search: false, table: false },
         ..patient()
     }
 }
@@ -25,7 +25,7 @@ fn a_real_solver_gives_a_certificate() {
     let command =
         format!("{} fp.xform.slice=false fp.xform.inline_eager=false fp.xform.inline_linear=false", z3());
     proved(SAFE, &only(&command));
-    assert!(matches!(verification(UNSAFE, &only(&command)).verdict, Verdict::Unknown(_)));
+    assert!(matches!(verification(UNSAFE, &only(&command)).verdict, Verdict::Unknown));
 }
 
 #[test]
@@ -41,10 +41,10 @@ fn no_answer_is_believed() {
         ["kill -s SEGV $$ #", "exit 3 #", "echo sat #", "head -c 100000 /dev/urandom #", "no-such-solver"];
     for command in liars.iter().map(String::as_str).chain(broken) {
         let verification = verification(UNSAFE, &only(command));
-        assert!(matches!(verification.verdict, Verdict::Unknown(_)), "{command}");
+        assert!(matches!(verification.verdict, Verdict::Unknown), "{command}");
         assert_eq!(verification.complaints.len(), 1, "{command}");
     }
-    assert!(matches!(verification(SAFE, &only("echo unsat #")).verdict, Verdict::Unknown(_)));
+    assert!(matches!(verification(SAFE, &only("echo unsat #")).verdict, Verdict::Unknown));
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod decisions;
 mod definitions;
 mod effects;
 mod emit;
+mod forms;
 mod print;
 mod signatures;
 mod template;
@@ -11,6 +12,7 @@ mod tidy;
 mod walk;
 
 pub use emit::{Emitted, emit};
+pub use forms::forms;
 pub use template::template;
 pub use tidy::Style;
 pub use walk::each_part;
