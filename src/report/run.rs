@@ -118,7 +118,7 @@ fn involved(source: &Source, config: &Config<'_>, action: &Action) -> Vec<String
     let var = |var: Var| equation(name(var), config.value(var));
     let equations = match action {
         Action::Assert(formula) | Action::Let(_, core::Value::Input(formula)) => {
-            formula.vars().into_iter().map(var).collect()
+            formula.vars().into_iter().flat_map(|held| compared(config, held)).map(var).collect()
         }
         Action::Alias { left, right, .. } => Vec::from([left, right].map(|path| {
             // A path through null is shown as far as it goes.
@@ -144,6 +144,20 @@ fn involved(source: &Source, config: &Config<'_>, action: &Action) -> Vec<String
         _ => Vec::new(),
     };
     equations.into_iter().flatten().unique().collect()
+}
+
+/// The two pointers whose comparison a temporary holds, or else the variable itself.
+fn compared(config: &Config<'_>, var: Var) -> Vec<Var> {
+    let (program, mut vars) = (config.program(), vec![var]);
+    if program.var(var).name.is_none() {
+        program.function(config.frame().function).body.each_statement(
+            &mut |statement| match &statement.kind {
+                Action::Let(x, core::Value::Equal(pointers)) if x.var == var => vars = pointers.to_vec(),
+                _ => {}
+            },
+        );
+    }
+    vars
 }
 
 fn call_stack(source: &Source, config: &Config<'_>) -> String {

@@ -2,8 +2,8 @@
 
 use crate::logic::Var;
 use crate::semantics::{Heap, Object, Value};
-use crate::syntax::Source;
 use crate::syntax::core::Program;
+use crate::syntax::{Shape, Source};
 use itertools::Itertools;
 
 const NAME_CHARS: usize = 32;
@@ -16,6 +16,10 @@ pub fn name_of(source: &Source, program: &Program, var: Var) -> String {
     if let Some(name) = &info.name {
         return name.to_string();
     }
+    // `mkarray n of e` counts its elements with integers that have no text of their own.
+    if *program.shape_of(var) == Shape::Int && source.slice(info.span).starts_with("mkarray ") {
+        return "counting".into();
+    }
     let words = source.slice(info.span).split_whitespace().take(NAME_CHARS).join(" ");
     match words.char_indices().nth(NAME_CHARS) {
         Some((end, _)) => format!("{}…", words[..end].trim_end()),
@@ -23,7 +27,7 @@ pub fn name_of(source: &Source, program: &Program, var: Var) -> String {
     }
 }
 
-/// A value, with what its addresses point at to a depth of `depth`.
+/// A value, with what its addresses point at to a depth of `depth`. An array, being wide, counts twice.
 pub fn show(value: &Value, heap: &Heap, depth: usize) -> String {
     match value {
         Value::Int(n) => match n.to_string() {
@@ -36,7 +40,8 @@ pub fn show(value: &Value, heap: &Heap, depth: usize) -> String {
         Value::Address(address) if depth > 0 => match heap.get(*address) {
             Object::Cell(contents) => format!("{address} ↦ {}", show(contents, heap, depth - 1)),
             Object::Array(array) => {
-                let elements = (0..array.length()).map(|index| show(&array.get(index), heap, depth - 1));
+                let elements =
+                    (0..array.length()).map(|index| show(&array.get(index), heap, depth.saturating_sub(2)));
                 format!("{address} ↦ [{}]", list(elements))
             }
         },

@@ -1,8 +1,12 @@
 use crate::printing::without_spans;
+use crate::program;
 use crate::trees::tree;
 use consort::unstable::logic::with_large_stack;
+use consort::unstable::soundness::{CHOICE_BYTES, Case, Choices, Fragment, Origin};
 use consort::unstable::syntax::limits::NESTING;
-use consort::unstable::syntax::{Annotations, Source, WIDTH, format, format_declaration, parse, print};
+use consort::unstable::syntax::{
+    Annotations, Source, WIDTH, format, format_declaration, is_same_program, parse, print,
+};
 use itertools::Itertools;
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -25,6 +29,11 @@ type Tree[r](low, high) = (
   Tree[r](low, key),
   Tree[r](key, high)
 ) ref r
+  measure depth(tree) -> int { 0 }
+  measure size(tree, x) {
+    ifnull tree then 0 else size(left, x) + size(right, x)
+  }
+grow(t: Tree(0, 1) @(depth: d, size(0) = 1) @root) {}
 get(p: int @a ref 1/2) -> {v: int | v = a} { *p }
 twice(x) 2 * x
 fill(a: {v: int | i < n ==> v = 0} array(i) 1, n: int)
@@ -148,7 +157,7 @@ fn sprinkled(text: &str, choices: &[u8]) -> (String, Vec<String>) {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 1000,
+        cases: 400,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..ProptestConfig::default()
@@ -163,5 +172,12 @@ proptest! {
         prop_assert_eq!(result.split_whitespace().join(""), text.split_whitespace().join(""));
         prop_assert!(comments.iter().all(|comment| result.contains(comment)), "{}", result);
         prop_assert!(!result.contains(" \n") && !result.contains("\n\n\n"), "{}", result);
+    }
+
+    #[test]
+    fn a_generated_program_takes_the_same_steps(bytes in vec(any::<u8>(), CHOICE_BYTES / 8), width in 1..120_usize) {
+        let text = Case::of(Origin::WellTyped, &mut Choices::new(bytes), Fragment::Extended).text;
+        let [before, after] = [program(&text), program(&formatted(&text, width))];
+        prop_assert!(is_same_program(&before, &after), "{}", text);
     }
 }

@@ -2,7 +2,7 @@
 
 use super::consort;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const LOOSE: &str = "let  x=1 in // é\nx";
 const TIDY: &str = "let x = 1 in // é\nx\n";
@@ -65,4 +65,15 @@ fn a_file_stays_saved_as_it_was() {
     let mixed = [LOOSE.as_bytes(), b"// \xe9"].concat();
     fs::write(&path, &mixed).unwrap();
     assert_eq!((fmt(folder.path(), &["a.imp"]).0, fs::read(&path).unwrap()), (2, mixed));
+}
+
+#[test]
+fn the_examples_are_formatted() {
+    let list = |folder: PathBuf| fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let files = list(root.join("examples")).filter(|path| path.is_dir()).flat_map(list);
+    let names: Vec<_> =
+        files.map(|path| path.display().to_string()).filter(|name| name.ends_with(".imp")).collect();
+    let arguments: Vec<_> = ["--check"].into_iter().chain(names.iter().map(String::as_str)).collect();
+    assert_eq!(fmt(root, &arguments), (0, String::new()), "run `consort fmt examples/*/*.imp`");
 }

@@ -32,6 +32,16 @@ fn a_session() {
 }
 
 #[test]
+fn a_breakpoint_stops_at_each_turn_of_a_loop() {
+    let text = "let m = mkarray 2 of mkarray 1 in\nlet i = mkref 0 in\nwhile *i < 2 do { m[*i][0] <- 7; i := *i + 1 };\n0";
+    let ran = debug(text, &[], "break 3;c;print m;c;print m;c;print m;c");
+    let shown: Vec<_> = ran.out.lines().filter(|line| line.starts_with("m = ")).collect();
+    let rows = ["[#2 ↦ [0], #3 ↦ [0]]", "[#2 ↦ [7], #3 ↦ [0]]", "[#2 ↦ [7], #3 ↦ [7]]"];
+    assert_eq!(shown, rows.map(|rows| format!("m = #0 ↦ {rows}")));
+    assert!(ran.out.contains("halted with 0"), "{}", ran.out);
+}
+
+#[test]
 fn next_passes_over_calls_and_a_breakpoint_stops_inside_them() {
     let over = debug(SUM, &["--input=1,2,3"], "next;next");
     assert_eq!(

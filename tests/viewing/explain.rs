@@ -21,6 +21,13 @@ fn edges(data: &Value, moment: &Value) -> Vec<String> {
 }
 
 #[test]
+fn the_heap_is_drawn_through_arrays() {
+    let data = data(&["-"], "let m = mkarray 2 of mkarray 1 of mkref 7 in m[1][1]");
+    let last = list(&data["run"]["moments"]).last().unwrap();
+    assert_eq!(list(&last["objects"]).len(), 5);
+}
+
+#[test]
 fn a_caller_shows_only_the_ownership_that_it_kept() {
     let data = data(&["halves.imp"], "");
     let inside = list(&data["run"]["moments"]).iter().find(|moment| moment["depth"] == 1).unwrap();

@@ -10,7 +10,7 @@ use crate::logic::{Formula, Integer, Names, Var};
 use crate::report::{Outcome, Report, failure_line, run_report, trace_line};
 use crate::semantics::{Change, Config, Step, Stop};
 use crate::syntax::Source;
-use crate::syntax::core::{Action, Program, Value};
+use crate::syntax::core::{Action, End, Program, Value};
 use std::collections::BTreeSet;
 
 /// `step N` prints each step up to this many.
@@ -143,6 +143,14 @@ impl<'a> Session<'a> {
         self.source.line_of(self.timeline.now.span(self.timeline.now.point()).start)
     }
 
+    /// Whether a `while` is about to go round again, which arrives at its line even from that same line.
+    fn ends_a_turn(&self) -> bool {
+        let now = &self.timeline.now;
+        now.redex(now.point()).is_err_and(|end| {
+            matches!(end.kind, End::Again) && self.source.slice(end.span).starts_with("while")
+        })
+    }
+
     fn line_with_code(&self, from: usize) -> Option<usize> {
         let mut lines = BTreeSet::new();
         for function in &self.timeline.now.program().functions {
@@ -198,8 +206,9 @@ impl<'a> Session<'a> {
                 self.console.say(&trace_line(self.source, now, &step));
             }
             // To return to the middle of a line is not to arrive at it.
-            let arrived =
-                step.change == Change::Called || step.change != Change::Returned && line != previous;
+            let arrived = step.change == Change::Called
+                || self.ends_a_turn()
+                || step.change != Change::Returned && line != previous;
             if arrived && !matches!(goal, Goal::Steps(_)) && self.breakpoints.contains(&line) {
                 break Some(format!("breakpoint at line {line}"));
             }
@@ -243,7 +252,7 @@ impl<'a> Session<'a> {
 }
 
 fn takes_a_step(action: &Action) -> bool {
-    !matches!(action, Action::Hint(_) | Action::Seq(_) | Action::Let(_, Value::Block(_)))
+    !matches!(action, Action::Hint(_) | Action::Seq(_) | Action::Loop(_) | Action::Let(_, Value::Block(_)))
 }
 
 /// `None` if the user gives none.

@@ -77,7 +77,12 @@ impl<'a> Layout<'a> {
     pub fn item(&self, pieces: &[Piece<'a>]) -> Doc<'a> {
         let (statement, frames) = split_at_word(pieces, "=>");
         let each = frames.chunks(2).map(|frame| self.after(Gap::Line, Rule::item, frame));
-        let frames = self.indented(|| self.arena.concat(each));
+        // Indented, it would seem to belong to the last arm.
+        let frames = if is_compound(statement) {
+            self.arena.concat(each)
+        } else {
+            self.indented(|| self.arena.concat(each))
+        };
         let last = std::iter::successors(statement.last(), |piece| piece.pieces().last());
         let is_braced = pieces.len() == 1 || last.last().is_some_and(|token| token.is(&["}"]));
         let statement = self.phrase(Rule::item, statement);

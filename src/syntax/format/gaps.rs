@@ -26,8 +26,9 @@ pub fn between(parent: Rule, left: &Piece, right: &Piece) -> Gap {
     let is_token = matches!(parent, rational | field | length | arrow_deref | call | ghost | section);
     let binds_right = left.is(&["(", "[", "{", "@invariant"]) || left.rule() == Some(prefix);
     let binds_left = match right.rule() {
-        Some(call | carets | field | arrow_deref | parameters | values | value_names | comma) => true,
+        Some(call | carets | field | arrow_deref | values | value_names | comma) => true,
         Some(ignored) => left.is(&[":"]),
+        Some(_) if matches!(left.rule(), Some(name | array_word)) && right.first().text == "(" => true,
         Some(_) => matches!(right.first().text, "[" | "."),
         // A `:` before a type has a space on both sides only where it follows an expression.
         None if right.is(&[":"]) => !matches!(parent, group | bounded),

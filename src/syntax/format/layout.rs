@@ -26,8 +26,8 @@ impl<'a> Layout<'a> {
         Layout { arena, depth: Cell::new(0) }
     }
 
-    /// The declarations, the main body and the end of the text.
-    pub fn file(&self, pieces: &[Piece<'a>]) -> Doc<'a> {
+    /// Each piece on a new line.
+    pub fn lines(&self, pieces: &[Piece<'a>]) -> Doc<'a> {
         self.arena.concat(pieces.iter().map(|piece| self.gap(Gap::Hard, piece) + self.piece(piece)))
     }
 
@@ -36,6 +36,8 @@ impl<'a> Layout<'a> {
         let (rule, pieces) = (node.rule, &node.pieces[..]);
         match rule {
             Rule::function | Rule::signature => self.function(rule, pieces),
+            Rule::definition => self.definition(pieces),
+            Rule::measure => self.measure(pieces),
             Rule::main => self.sequence(Gap::Hard, pieces),
             Rule::block => self.block(pieces, false).group(),
             Rule::scoped => self.scoped(pieces),
@@ -104,6 +106,19 @@ impl<'a> Layout<'a> {
         let mut parts = pieces.chunk_by(|_, right| !starts(right));
         let first = self.phrase(rule, parts.next().unwrap_or_default());
         first + self.indented(|| self.arena.concat(parts.map(|part| self.after(Gap::Line, rule, part))))
+    }
+
+    /// Each measure has a line of its own.
+    fn definition(&self, pieces: &[Piece<'a>]) -> Doc<'a> {
+        let (head, measures) =
+            pieces.split_at(pieces.iter().take_while(|piece| piece.rule() != Some(Rule::measure)).count());
+        self.phrase(Rule::definition, head) + self.indented(|| self.lines(measures))
+    }
+
+    fn measure(&self, pieces: &[Piece<'a>]) -> Doc<'a> {
+        let (head, body) = pieces.split_at(pieces.len() - 3);
+        let equation = self.enclosed(body, Gap::Line, || self.after(Gap::Line, Rule::measure, &body[1..2]));
+        (self.phrase(Rule::measure, head) + self.gap(Gap::Space, &body[0]) + equation).group()
     }
 
     /// A signature that is too long has a line for each of its parts, and then one for the body's brace.
