@@ -2,12 +2,14 @@
 
 use consort::unstable::logic::{Facts, Formula, Implication, Integer, Label, Term, Var, smt_script};
 use std::fs;
+use std::path::Path;
+use std::process::Command;
 
 /// cvc5's answer to each query. It holds the script to the letter of the standard.
 fn answers(script: &str) -> Vec<String> {
     let file = tempfile::Builder::new().suffix(".smt2").tempfile().unwrap();
     fs::write(&file, script).unwrap();
-    let ran = std::process::Command::new("cvc5")
+    let ran = Command::new("cvc5")
         .args(["--incremental", "--strict-parsing", "--tlimit-per=60000"])
         .arg(file.path())
         .output()
@@ -16,6 +18,41 @@ fn answers(script: &str) -> Vec<String> {
     assert!(ran.status.success() && err.is_empty(), "{out}{err}\n{script}");
     assert_eq!(out.lines().count(), script.lines().filter(|line| *line == "(check-sat)").count());
     out.lines().map(str::to_owned).collect()
+}
+
+/// What `--emit-smt` writes, unless the command finds no proof.
+fn emitted(command: &str, program: &Path) -> Option<String> {
+    let mut consort = Command::new(env!("CARGO_BIN_EXE_consort"));
+    let patience = if command == "verify" { &["--timeout", "120"][..] } else { &[] };
+    let ran = consort.args([command, "--emit-smt", "-"]).args(patience).arg(program).output().unwrap();
+    ran.status.success().then(|| String::from_utf8(ran.stdout).unwrap())
+}
+
+#[test]
+fn every_example_is_confirmed() {
+    let mut count = 0;
+    for folder in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("examples")).unwrap() {
+        let folder = folder.unwrap().path();
+        let command = if folder.ends_with("annotated") { "check" } else { "verify" };
+        for program in fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path()) {
+            let script = emitted(command, &program);
+            assert_eq!(script.is_none(), folder.ends_with("faulty"), "{}", program.display());
+            let answers = script.map(|script| answers(&script)).unwrap_or_default();
+            assert!(answers.iter().all(|answer| answer == "unsat"), "{}: {answers:?}", program.display());
+            count += answers.len();
+        }
+    }
+    assert!(count > 100, "{count}");
+}
+
+#[test]
+fn a_false_implication_in_a_file_is_refuted() {
+    let program = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&program, "let n = (_ : ~ >= 700) in\nassert(n >= 500);\nassert(n >= 600)").unwrap();
+    let script = emitted("check", program.path()).unwrap();
+    assert!(script.contains("; T-Assert, line 3\n"), "{script}");
+    assert_eq!(answers(&script), ["unsat", "unsat"]);
+    assert_eq!(answers(&script.replace(" 600)", " 800)")), ["unsat", "sat"]);
 }
 
 fn claim(facts: &Facts, goal: Formula) -> Implication {
