@@ -14,6 +14,7 @@ mod elaboration;
 mod inference;
 mod literal;
 mod logic;
+mod lsp;
 mod monitor;
 mod report;
 mod search;

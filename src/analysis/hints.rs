@@ -5,6 +5,9 @@ use crate::syntax::{Source, Span};
 use crate::verification::Certificate;
 use itertools::Itertools;
 
+/// A proof by a table has signatures of many pages.
+const MOST_CHARS: usize = 300;
+
 /// Each is on one line. They are in order.
 pub fn hints(source: &Source, program: &Program, certificate: &Certificate) -> Vec<(u32, String)> {
     let annotated = certificate.theorem.program();
@@ -22,6 +25,11 @@ pub fn hints(source: &Source, program: &Program, certificate: &Certificate) -> V
             if old.replace(' ', "") != new.replace(' ', "") {
                 hints.push((at.end, new.strip_prefix(&old).unwrap_or(&new).to_owned()));
             }
+        }
+    }
+    for (_, text) in &mut hints {
+        if let Some((end, _)) = text.char_indices().nth(MOST_CHARS) {
+            text.replace_range(end.., "…");
         }
     }
     hints

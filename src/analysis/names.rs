@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 pub struct Names<'a> {
     pub(super) source: &'a Source,
     pub(super) occurrences: BTreeMap<Span, Occurrence>,
-    /// Each definition and function: its name, and the whole of it.
+    /// Each type, measure and function: its name, and the whole of it.
     parts: Vec<(Span, Span)>,
     /// Whether the text parses, and no error hid a name.
     pub(super) is_exact: bool,
@@ -41,7 +41,10 @@ impl<'a> Names<'a> {
         let occurrences = occurrences
             .into_iter()
             .map(|(span, it)| (back(span), Occurrence { declared: back(it.declared), ..it }));
-        let definitions = tree.definitions.iter().map(|it| (it.name.span, it.span));
+        let definitions = tree.definitions.iter().flat_map(|it| {
+            let measures = it.measures.iter().map(|measure| (measure.name.span, measure.span));
+            std::iter::once((it.name.span, it.span.to(it.body.span))).chain(measures)
+        });
         let functions = tree.functions.iter().map(|it| (it.name.span, it.header.to(it.body.span)));
         Names {
             source,

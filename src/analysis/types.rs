@@ -54,6 +54,10 @@ impl Types {
         let description = match role {
             Role::Function => written(self.program.functions.iter().find(|it| &*it.name == name)?.header),
             Role::Type => written(self.program.definitions.iter().find(|it| &*it.name == name)?.span),
+            Role::Measure => {
+                let mut measures = self.program.definitions.iter().flat_map(|it| &it.measures);
+                written(measures.find(|it| &*it.name == name)?.span)
+            }
             Role::Ownership => Description::of(name.into(), Some("An ownership parameter.")),
             _ => match self.variable(name, declared) {
                 Some(var) if self.program.var(var).slot.is_some() => {

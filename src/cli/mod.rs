@@ -9,6 +9,7 @@ mod explain;
 mod files;
 mod fmt;
 mod fuzz;
+mod lsp;
 mod output;
 mod run;
 mod step;
@@ -48,6 +49,7 @@ enum Command {
     Explain(explain::Arguments),
     Step(step::Arguments),
     Fmt(fmt::Arguments),
+    Lsp(lsp::Arguments),
     Completions(completions::Arguments),
     Fuzz(fuzz::Arguments),
 }
@@ -72,6 +74,7 @@ pub fn main() -> ! {
                 Command::Explain(arguments) => explain::main(&arguments, &mut output),
                 Command::Step(arguments) => step::main(&arguments, &mut output),
                 Command::Fmt(arguments) => fmt::main(&arguments, &mut output),
+                Command::Lsp(arguments) => lsp::main(arguments, &mut output),
                 Command::Completions(arguments) => completions::main(&arguments, &mut output),
             }
             output.finish()

@@ -70,9 +70,14 @@ impl Output {
         self.reserved = true;
     }
 
+    /// The exit status will be at least this.
+    pub fn raise(&mut self, status: u8) {
+        self.status = self.status.max(status);
+    }
+
     /// Prints a result, and raises the exit status to its own.
     pub fn report(&mut self, report: &Report) {
-        self.status = self.status.max(report.outcome.status());
+        self.raise(report.outcome.status());
         self.flush();
         match report.outcome {
             _ if self.json => self.out.put(report.json()),
@@ -111,7 +116,7 @@ impl Output {
 
     /// Work is left undone, so the status must not claim success, and no summary of it may follow.
     pub fn cut_short(&mut self) {
-        self.status = self.status.max(Outcome::Unknown.status());
+        self.raise(Outcome::Unknown.status());
         self.is_cut_short = true;
     }
 

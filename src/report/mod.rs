@@ -44,5 +44,5 @@ pub use trace::{failure_line, trace_line};
 pub use values::show;
 #[cfg(feature = "unsound")]
 pub use variants::{Trial, trial_line, variants_report};
-pub use verify::verify_report;
+pub use verify::{failing_run, verify_report};
 pub use violation::{explain_violation, violation_report};

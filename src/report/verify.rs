@@ -116,7 +116,7 @@ pub fn safe(
     with_trust(Report::new(Some(source.name()), outcome), proved, theorem.aliases.len() - proved)
 }
 
-fn failing_run(source: &Source, program: &Program, inputs: &[Integer]) -> Report {
+pub fn failing_run(source: &Source, program: &Program, inputs: &[Integer]) -> Report {
     let mut config = Config::new(program);
     let stop = config.run(&mut Listed::new(inputs.to_vec()), DEFAULT_FUEL);
     let mut diagnostic = stop_diagnostic(source, &config, &stop);

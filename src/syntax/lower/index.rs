@@ -13,6 +13,7 @@ use std::sync::Arc;
 pub enum Role {
     Function,
     Type,
+    Measure,
     Parameter,
     Variable,
     /// A name that only annotations see: a ghost, a label, or the binder of a refinement.
@@ -35,6 +36,7 @@ pub enum Context {
     Code,
     Formula,
     Type,
+    Measure,
 }
 
 #[derive(Debug, Default)]
@@ -55,7 +57,10 @@ pub fn index(tree: &Tree, probe: Option<u32>) -> Index {
     for definition in &tree.definitions {
         lowerer.note(definition.name.span, definition.name.span, Role::Type);
         definition.shares.iter().for_each(|name| lowerer.note(name.span, name.span, Role::Ownership));
-        lowerer.part(definition.parameters.iter(), |this| this.definition(definition).is_ok());
+        definition.measures.iter().for_each(|it| lowerer.note(it.name.span, it.name.span, Role::Measure));
+        let parameters =
+            definition.parameters.iter().chain(definition.measures.iter().flat_map(|it| &it.parameters));
+        lowerer.part(parameters, |this| this.definition(definition).is_ok());
     }
     for (number, function) in tree.functions.iter().enumerate() {
         lowerer.note(function.name.span, function.name.span, Role::Function);
@@ -111,9 +116,12 @@ impl<'t> Lowerer<'t> {
             self.names.bearers(name).find(is_visible).map(|bearer| (name.clone(), index.role(&bearer)))
         });
         let functions = self.tree.functions.iter().map(|it| (it.name.text.clone(), Role::Function));
+        let measures = self.tree.definitions.iter().flat_map(|it| &it.measures);
+        let measures = measures.map(|it| (it.name.text.clone(), Role::Measure));
         let candidates = match context {
             Context::Code => variables.chain(functions).collect(),
-            Context::Formula => variables.collect(),
+            Context::Formula => variables.chain(measures.filter(|_| self.cell.is_some())).collect(),
+            Context::Measure => measures.collect(),
             Context::Type => {
                 self.tree.definitions.iter().map(|it| (it.name.text.clone(), Role::Type)).collect()
             }

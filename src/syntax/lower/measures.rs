@@ -3,7 +3,7 @@
 use super::formula::Mode;
 use super::names::{distinct, similar};
 use super::types::{Binders, Position};
-use super::{Lowerer, count};
+use super::{Context, Lowerer, Role, count};
 use crate::logic::{Formula, Term, Var};
 use crate::syntax::annotation::{DefinitionId, Measure, MeasureId, Query, Read, Type, TypeKind};
 use crate::syntax::core::Test;
@@ -105,6 +105,7 @@ impl Lowerer<'_> {
 
     /// A measure of a value of `shape`. `arguments` are those after the structure.
     pub(super) fn query(&mut self, name: &Name, arguments: &[Expr], shape: ShapeId) -> Result<Query> {
+        self.probe(name.span, Context::Measure);
         let Some((measure, declared)) = self.find_measure(name) else {
             let error = Diagnostic::new(name.span, format!("there is no measure `{}`", name.text));
             let known = self.tree.definitions.iter().flat_map(|it| &it.measures).map(|it| &*it.name.text);
@@ -122,6 +123,7 @@ impl Lowerer<'_> {
             let message = format!("`{}` takes {expected} besides the structure, not {found}", name.text);
             return Err(Diagnostic::new(name.span, message).label(declared.name.span, "defined here"));
         }
+        self.note(name.span, declared.name.span, Role::Measure);
         let owner = &self.tree.definitions[measure.definition.0 as usize].name.text;
         self.expect(name.span, shape, self.definitions[&**owner].1)?;
         let arguments =
