@@ -1,5 +1,7 @@
 //! The cases of a campaign: well-typed programs, and three kinds of near miss.
 
+use super::generator::Generated;
+use super::probes::probe;
 use super::{Choices, Fragment, Slip, directives, edits, generate};
 use crate::syntax::{Annotations, Source, lower, parse, print};
 use itertools::Itertools;
@@ -32,22 +34,38 @@ pub struct Case {
 }
 
 impl Case {
-    /// Without a `fragment`, one case in four keeps to the paper's.
+    /// Without a `fragment`, one case in four keeps to the paper's. Of the others, one in three is a probe.
     pub fn new(choices: &mut Choices, fragment: Option<Fragment>) -> Case {
         use Origin::*;
         let either = if choices.one_in(4) { Fragment::Paper } else { Fragment::Extended };
         let origin = [WellTyped, Slip, Edit, Corruption][choices.weighted(&[3, 7, 3, 7])];
-        Case::of(origin, choices, fragment.unwrap_or(either))
+        match fragment.unwrap_or(either) {
+            Fragment::Extended if choices.last_is_one_in(3) => {
+                Case::probe([WellTyped, Slip, Edit, Corruption][choices.weighted(&[3, 11, 2, 4])], choices)
+            }
+            fragment => Case::of(origin, choices, fragment),
+        }
+    }
+
+    /// A short program about one judgment.
+    pub fn probe(origin: Origin, choices: &mut Choices) -> Case {
+        let later = choices.split();
+        let generated = probe(choices, origin == Origin::Slip, origin <= Origin::Slip);
+        Case::finish(origin, generated, later)
     }
 
     /// A slip that finds no occasion leaves a well-typed case.
     pub fn of(origin: Origin, choices: &mut Choices, fragment: Fragment) -> Case {
         let slip = choices.pick(Slip::of(fragment)).copied().filter(|_| origin == Origin::Slip);
-        let mut later = choices.split();
+        let later = choices.split();
         let first = generate(choices, fragment, slip);
         let retries = if slip.is_none() || first.slipped { 0 } else { RETRIES };
         let generated =
             (0..retries).map(|_| generate(choices, fragment, slip)).find(|it| it.slipped).unwrap_or(first);
+        Case::finish(origin, generated, later)
+    }
+
+    fn finish(origin: Origin, generated: Generated, mut later: Choices) -> Case {
         let mut lines: Vec<_> = generated.text.lines().map(str::to_owned).collect();
         match origin {
             Origin::Edit => edits::edit(&mut lines, &mut later),

@@ -1,5 +1,7 @@
 //! Comments that tell the fuzzer how to check a program, so that a saved case is one `.imp` file.
 
+use std::time::Duration;
+
 /// On a line of its own: check with `--check-null`.
 pub const CHECK_NULL: &str = "// fuzz: check-null";
 
@@ -8,6 +10,16 @@ pub const CORRUPT: &str = "// fuzz: corrupt ";
 
 /// On a line of its own, before a number: put one variable for two operands of a statement.
 pub const REPEAT: &str = "// fuzz: repeat ";
+
+/// On a line of its own, before a number: give Z3 so many milliseconds for each implication.
+pub const PATIENCE: &str = "// fuzz: patience ";
+
+/// At the end of a line of the main body: its `let` gives refinements where it gives no ownership.
+pub const LEAK: &str = "// fuzz: leak";
+
+pub fn patience(text: &str) -> Option<Duration> {
+    find(text, PATIENCE).map(|(_, milliseconds)| Duration::from_millis(milliseconds))
+}
 
 pub fn checks_null(text: &str) -> bool {
     text.lines().any(|line| line == CHECK_NULL)

@@ -9,6 +9,7 @@ mod corruption;
 mod directives;
 mod edits;
 mod generator;
+mod probes;
 mod properties;
 mod shrink;
 mod statistics;

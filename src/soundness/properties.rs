@@ -1,7 +1,7 @@
 //! What must hold of every case: an accepted program keeps `Cons` at each step, reaches no failure that
 //! typing rules out, and never gets stuck. And what was built well typed is accepted.
 
-use super::corruption::{Corruption, repeat_operand};
+use super::corruption::{Corruption, leak, repeat_operand};
 use super::{Campaign, Case, Choices, Fragment, Origin, Results, Statistics, directives, shrink};
 use crate::checker::{self, Accepted, Options};
 use crate::elaboration::elaborate;
@@ -49,9 +49,10 @@ impl Finding {
     pub fn shrunk(&self) -> String {
         let mut judge = Judge::default();
         shrink(&self.case.text, |text| {
-            judge
-                .examine(&Source::new("", text), &mut Statistics::default(), |_| ())
-                .is_err_and(|it| it == self.fault)
+            directives::patience(text) == directives::patience(&self.case.text)
+                && judge
+                    .examine(&Source::new("", text), &mut Statistics::default(), |_| ())
+                    .is_err_and(|it| it == self.fault)
         })
     }
 }
@@ -64,7 +65,7 @@ pub struct Judge {
 }
 
 impl Default for Judge {
-    /// For generated programs. Their arithmetic is linear, so Z3 needs no timer, which is slow to set.
+    /// For generated programs. A timer is slow to set, so those with non-linear arithmetic ask for one.
     fn default() -> Judge {
         Judge::new(Duration::MAX)
     }
@@ -126,7 +127,9 @@ impl Judge {
         let Some((program, derivation)) = derive(source) else { return Ok(false) };
         statistics.note_program(&program);
         let options = Options { check_null: directives::checks_null(source.text()), record: true };
-        let accepted = match checker::check(&program, &derivation, options, &mut self.prover) {
+        let mut timed = directives::patience(source.text()).map(|time| Prover::new(time.min(self.patience)));
+        let prover = timed.as_mut().unwrap_or(&mut self.prover);
+        let accepted = match checker::check(&program, &derivation, options, prover) {
             Ok(accepted) => accepted,
             Err(rejection) => {
                 statistics.note_rejection(&rejection);
@@ -163,5 +166,6 @@ fn derive(source: &Source) -> Option<(Program, Derivation)> {
     if let Some((line, seed)) = directives::find(source.text(), directives::CORRUPT) {
         Corruption::new(source, line, seed).corrupt(&program, &mut derivation);
     }
+    leak(source, &mut derivation);
     Some((program, derivation))
 }

@@ -2,6 +2,8 @@
 
 mod models;
 
+mod translation;
+
 use consort::unstable::logic::{Answer, Chain, Formula, Integer, Names, Prover, Solver, Term, Var, Verdict};
 use consort::unstable::syntax::Operator;
 use consort::{Options, Outcome, Program};

@@ -13,12 +13,16 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 /// Simpler choices make simpler programs, so shrinking the bytes shrinks the case.
-fn cases(origin: Origin, fragment: Fragment) -> impl Strategy<Value = Case> {
+fn cases(make: impl Fn(&mut Choices) -> Case) -> impl Strategy<Value = Case> {
     proptest::collection::vec(any::<u8>(), CHOICE_BYTES / 4..CHOICE_BYTES / 2)
-        .prop_map(move |bytes| Case::of(origin, &mut Choices::new(bytes), fragment))
+        .prop_map(move |bytes| make(&mut Choices::new(bytes)))
 }
 
 fn holds_of(origin: Origin, fragment: Fragment) {
+    holds_of_all(cases(move |choices| Case::of(origin, choices, fragment)));
+}
+
+fn holds_of_all(cases: impl Strategy<Value = Case>) {
     let config = ProptestConfig { cases: 120, failure_persistence: None, ..ProptestConfig::default() };
     let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
     let judge = RefCell::new(Judge::default());
@@ -32,7 +36,7 @@ fn holds_of(origin: Origin, fragment: Fragment) {
         }
         Ok(())
     };
-    runner.run(&cases(origin, fragment), property).unwrap_or_else(|failure| panic!("{failure}"));
+    runner.run(&cases, property).unwrap_or_else(|failure| panic!("{failure}"));
 }
 
 #[test]
@@ -68,6 +72,25 @@ fn an_edit_is_rejected_or_harmless() {
 #[test]
 fn a_corrupted_derivation_is_rejected_or_harmless() {
     holds_of(Origin::Corruption, Fragment::Extended);
+}
+
+#[test]
+fn a_probe_is_accepted_and_its_near_misses_are_rejected_or_harmless() {
+    for origin in [Origin::WellTyped, Origin::Slip, Origin::Edit, Origin::Corruption] {
+        holds_of_all(cases(move |choices| Case::probe(origin, choices)));
+    }
+}
+
+/// A slip that does not parse, or that is true after all, would test nothing.
+#[test]
+fn the_slips_of_probes_reach_the_kernel_and_most_are_rejected() {
+    let (mut judge, mut statistics) = (Judge::default(), Statistics::default());
+    let accepted = (0..200).filter(|index| {
+        let text = Case::probe(Origin::Slip, &mut Choices::seeded(3, *index)).text;
+        judge.examine(&Source::new("probe", &text), &mut statistics, |_| ()) == Ok(true)
+    });
+    assert!(accepted.count() < 40);
+    assert_eq!(statistics.programs, 200);
 }
 
 #[test]

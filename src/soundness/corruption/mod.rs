@@ -1,16 +1,19 @@
 //! Near misses that no source text gives: a derivation with one corrupted choice, or a core statement
 //! with one variable in two places. They go straight to the kernel.
 
+mod leak;
 mod operands;
 mod types;
 
+pub use leak::leak;
 pub use operands::repeat_operand;
 
 use super::Choices;
 use crate::logic::{Term, Var};
 use crate::syntax::core::{Action, Path, Program};
 use crate::syntax::{Source, Span};
-use crate::typing::{Derivation, Frame, Instantiation, Node, Ownership, Proof, Rule, Split, Type};
+use crate::typing::{Derivation, Frame, Instantiation, Node, Proof, Rule, Split, Type};
+use leak::leaking;
 use std::ops::Range;
 
 pub struct Corruption {
@@ -174,14 +177,13 @@ impl Corruption {
     fn split(&mut self, split: &mut Split) {
         let Split { kept, given } = split;
         let (one, other) = if self.choices.one_in(2) { (kept, given) } else { (given, kept) };
-        let owns_nothing = |ty: &Type| ty.as_pointer().is_some_and(|pointer| pointer.target.is_top());
         match self.choices.below(8) {
             0 => *one = other.clone(),
             3 | 4 if !one.is_top() && !matches!(one, Type::Int(_)) => {
                 *one = one.convert(&Instantiation::default(), &|share| share.plus(share).capped())
             }
-            1 | 2 if owns_nothing(one) => *one = unowned(other),
-            1 | 2 if owns_nothing(other) => *other = unowned(one),
+            1 | 2 if leaking(one, other) != *one => *one = leaking(one, other),
+            1 | 2 if leaking(other, one) != *other => *other = leaking(other, one),
             _ => self.type_(one),
         }
     }
@@ -244,11 +246,6 @@ fn names_in_the_body(input: &Frame) -> Instantiation {
         (*parameter, ghost.into())
     };
     Instantiation::of(input.entries.iter().map(name).collect())
-}
-
-/// All that the type says, with none of its ownership.
-fn unowned(ty: &Type) -> Type {
-    ty.convert(&Instantiation::default(), &|_| Ownership::none())
 }
 
 fn inner_proofs(node: &mut Node) -> &mut [Proof] {

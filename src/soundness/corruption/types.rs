@@ -23,6 +23,14 @@ impl Amount for Weight {
     }
 }
 
+/// The most references on one path.
+fn depth<O>(ty: &Type<O>) -> usize {
+    let targets = ty.leaves().into_iter().filter_map(Type::as_pointer).map(|pointer| &pointer.target);
+    let cells =
+        targets.map(|target| if let Target::Cell(_, contents) = target { 1 + depth(contents) } else { 0 });
+    cells.max().unwrap_or(0)
+}
+
 impl Corruption {
     pub(super) fn definition(&mut self, definition: &mut Definition) {
         self.vars.extend(&definition.parameters);
@@ -49,6 +57,12 @@ impl Corruption {
                     reading.value = self.term(&reading.value)
                 }
             });
+        }
+        // Each reference of a deep type is about as likely as the first.
+        if let Target::Cell(_, contents) = &mut pointer.target
+            && self.choices.below(depth(contents) + 1) > 1
+        {
+            return self.type_(contents);
         }
         match (self.choices.below(10), &mut pointer.target) {
             (0, _) => self.formula(&mut pointer.measure.formula, Some(Var::NU)),

@@ -19,7 +19,7 @@ mod places;
 mod sketch;
 mod slip;
 mod statement;
-mod text;
+pub mod text;
 mod values;
 
 pub use slip::Slip;
@@ -58,6 +58,8 @@ struct Style {
     arrays: bool,
     lists: bool,
     check_null: bool,
+    /// Whether references are mostly nested, and up to six deep.
+    deep: bool,
     /// For each of [`STATEMENTS`].
     weights: Vec<usize>,
 }
@@ -129,6 +131,7 @@ pub fn generate(choices: &mut Choices, fragment: Fragment, slip: Option<Slip>) -
     let arrays = arrays || needs(Slip::Length, Statement::Array);
     let tuples = tuples || extended && occasion == Some(Statement::Unpack);
     let check_null = nulls && choices.one_in(2);
+    let deep = choices.last_is_one_in(7);
     let weight = |(kind, usual, _): &(Statement, usize, _)| match choices.among([1, 1, 1, 2, 4, 0]) {
         _ if Some(*kind) == occasion => 100,
         factor => 4 * usual * factor + 1,
@@ -138,7 +141,7 @@ pub fn generate(choices: &mut Choices, fragment: Fragment, slip: Option<Slip>) -
     let mut generator = Generator {
         budget: choices.between(4, 12) as usize,
         choices,
-        style: Style { extended, tuples, nulls, arrays, lists, check_null, weights },
+        style: Style { extended, tuples, nulls, arrays, lists, check_null, deep, weights },
         scope,
         functions,
         orders,

@@ -81,9 +81,8 @@ impl Generator<'_> {
         place.steps.iter().fold(
             self.scope.variables[place.variable].name.to_string(),
             |text, step| match step {
-                Step::Deref => format!("*{text}"),
-                Step::Field(index) if text.starts_with('*') => format!("({text}).{index}"),
-                Step::Field(index) => format!("{text}.{index}"),
+                Step::Deref => text::deref(&text),
+                Step::Field(index) => text::field(&text, *index),
             },
         )
     }

@@ -13,6 +13,14 @@ pub fn plus(text: &str, offset: i64) -> String {
     }
 }
 
+pub fn deref(place: &str) -> String {
+    format!("*{place}")
+}
+
+pub fn field(place: &str, index: usize) -> String {
+    if place.starts_with('*') { format!("({place}).{index}") } else { format!("{place}.{index}") }
+}
+
 pub fn tuple(components: impl IntoIterator<Item = String>) -> String {
     match &Vec::from_iter(components)[..] {
         [only] => format!("({only},)"),
@@ -41,7 +49,7 @@ pub fn shares(model: &Model) -> String {
     }
 }
 
-fn refined(binder: &str, base: String, formulas: impl IntoIterator<Item = String>) -> String {
+pub fn refined(binder: &str, base: String, formulas: impl IntoIterator<Item = String>) -> String {
     match formulas.into_iter().join(" && ") {
         formula if formula.is_empty() => base,
         formula => format!("{{{binder}: {base} | {formula}}}"),

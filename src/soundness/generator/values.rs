@@ -19,7 +19,7 @@ impl Generator<'_> {
     pub(super) fn shape(&mut self, depth: usize) -> Model {
         let style = &self.style;
         let inner = usize::from(depth > 0);
-        let nested = usize::from(depth < 3);
+        let nested = if style.deep { 8 * usize::from(depth < 6) } else { usize::from(depth < 3) };
         let kinds = [
             (style.tuples && depth < 2, Statement::Unpack),
             (style.arrays, Statement::Array),
