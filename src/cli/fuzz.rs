@@ -6,7 +6,7 @@ mod variants;
 
 use super::{Output, compiled, load, seconds, write_file};
 use crate::report::{Outcome, Report, campaign_report, replay_report, with_statistics};
-use crate::soundness::{Campaign, Fragment, Shard, checks_null, hunt};
+use crate::soundness::{Campaign, Fragment, Shard, checks_null, hunt, is_by_the_paper};
 use crate::syntax::{Source, compile};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::num::NonZeroUsize;
@@ -151,7 +151,11 @@ fn soundness(arguments: &Arguments) -> Report {
         }
         (None, Some((index, text))) => {
             let message = "a program that was built well typed is rejected";
-            let command = if checks_null(text) { "check --check-null" } else { "check" };
+            let command = match (is_by_the_paper(text), checks_null(text)) {
+                (true, _) => "check --paper",
+                (_, true) => "check --check-null",
+                _ => "check",
+            };
             arguments.keep(
                 report.details(message).field("message", message),
                 ("rejected", *index),

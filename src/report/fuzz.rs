@@ -44,16 +44,20 @@ pub fn with_statistics(mut report: Report, statistics: &Statistics) -> Report {
             Origin::Slip => "slips",
             Origin::Edit => "edits",
             Origin::Corruption => "corruptions",
+            Origin::Derivation => "derivations",
+            Origin::Mutant => "mutants",
         };
         let share = 100.0 * *accepted as f64 / *cases as f64;
         report = report.details(&format!("{name:<12}{cases:>9} cases, {accepted:>9} accepted ({share:.1}%)"));
         origins.insert(name.into(), json!({ "cases": cases, "accepted": accepted }));
     }
-    let Statistics { programs, extended, .. } = *statistics;
+    let Statistics { programs, extended, literal: Count { cases, accepted }, .. } = *statistics;
     let mean = statistics.statements as f64 / programs.max(1) as f64;
     let report = report
         .details(&format!("{programs} programs reached the kernel, with a mean of {mean:.1} core statements"))
         .details(&format!("{extended} accepted programs use the extensions"))
+        .details(&format!("{cases} programs reached the literal checker, which accepted {accepted}"))
+        .field("literal", json!({ "cases": cases, "accepted": accepted }))
         .field("origins", origins)
         .field("programs", programs)
         .field("mean_statements", mean)
@@ -67,6 +71,10 @@ pub fn with_statistics(mut report: Report, statistics: &Statistics) -> Report {
         (
             "failed premises",
             statistics.premises.iter().map(|(it, count)| (format!("{it:?}"), *count)).collect(),
+        ),
+        (
+            "failed literal premises",
+            statistics.literal_premises.iter().map(|(it, count)| (format!("{it:?}"), *count)).collect(),
         ),
         (
             "reduction rules",
@@ -99,6 +107,10 @@ pub fn replay_report(source: &Source) -> Report {
             report(Outcome::NoViolation).field("accepted", false).summary("since the kernel rejects it")
         }
         Err(Fault::Unsound(report)) => report,
+        Err(Fault::Disputed) => {
+            let message = "`check --paper` accepts it, and `check` does not";
+            report(Outcome::Violation).details(message).field("message", message)
+        }
         Err(Fault::Panic(text)) => {
             let message = format!("checking or running it panicked: {text}");
             report(Outcome::Violation).details(&message).field("message", message)

@@ -24,6 +24,10 @@ pub enum Origin {
     Edit,
     /// A well-typed program's derivation, or its core, is corrupted on the way to the kernel.
     Corruption,
+    /// Built by the paper's rules alone, with its environments written.
+    Derivation,
+    /// Such a derivation with one edit, or with a few arbitrary statements after it.
+    Mutant,
 }
 
 #[derive(Clone, Debug)]
@@ -70,7 +74,7 @@ impl Case {
         match origin {
             Origin::Edit => edits::edit(&mut lines, &mut later),
             Origin::Corruption => ask_for_corruption(&mut lines, &mut later),
-            Origin::WellTyped | Origin::Slip => {}
+            _ => {}
         }
         lines.extend(generated.check_null.then(|| directives::CHECK_NULL.to_owned()));
         let origin = if origin == Origin::Slip && !generated.slipped { Origin::WellTyped } else { origin };

@@ -21,6 +21,18 @@ pub fn patience(text: &str) -> Option<Duration> {
     find(text, PATIENCE).map(|(_, milliseconds)| Duration::from_millis(milliseconds))
 }
 
+/// On a line of its own: the literal checker must accept it.
+pub const PAPER: &str = "// fuzz: paper";
+
+/// Whether it asks for something that only the kernel does, so that the literal checker's answer is no guide.
+pub fn is_for_the_kernel(text: &str) -> bool {
+    text.lines().any(|line| line.contains("// fuzz: ") && line != PAPER && !line.starts_with(PATIENCE))
+}
+
+pub fn is_by_the_paper(text: &str) -> bool {
+    text.lines().any(|line| line == PAPER)
+}
+
 pub fn checks_null(text: &str) -> bool {
     text.lines().any(|line| line == CHECK_NULL)
 }

@@ -6,6 +6,7 @@ mod campaign;
 mod case;
 mod choices;
 mod corruption;
+mod derivations;
 mod directives;
 mod edits;
 mod generator;
@@ -20,7 +21,9 @@ pub use case::{Case, Origin, plain_program};
 #[cfg(feature = "unstable")]
 pub use choices::CHOICE_BYTES;
 pub use choices::Choices;
-pub use directives::checks_null;
+#[cfg(feature = "unstable")]
+pub use derivations::derivation;
+pub use directives::{checks_null, is_by_the_paper};
 pub use generator::{Fragment, Slip, generate};
 pub use properties::{Fault, Judge, Witness, hunt};
 pub use shrink::shrink;

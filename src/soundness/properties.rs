@@ -1,10 +1,13 @@
 //! What must hold of every case: an accepted program keeps `Cons` at each step, reaches no failure that
-//! typing rules out, and never gets stuck. And what was built well typed is accepted.
+//! typing rules out, and never gets stuck. What was built well typed is accepted, and so is
+//! whatever the literal checker accepts.
 
 use super::corruption::{Corruption, leak, repeat_operand};
+use super::derivations::derivation;
 use super::{Campaign, Case, Choices, Fragment, Origin, Results, Statistics, directives, shrink};
 use crate::checker::{self, Accepted, Options};
 use crate::elaboration::elaborate;
+use crate::literal;
 use crate::logic::Prover;
 use crate::monitor::{Interruption, Monitor, Violation};
 use crate::semantics::{Config, Limits, Seeded};
@@ -13,6 +16,9 @@ use crate::syntax::{Source, compile};
 use crate::typing::Derivation;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
+
+/// One case in this many is a derivation for both checkers. It is odd, so that shards get equal shares.
+const DERIVATION_PERIOD: u64 = 7;
 
 const INPUT_STREAMS: u64 = 4;
 const FUEL: u64 = 2_000;
@@ -34,6 +40,8 @@ pub struct Witness<'a> {
 pub enum Fault<T = ()> {
     /// The kernel accepted a derivation that a run contradicts.
     Unsound(T),
+    /// The literal checker accepts the program, and the kernel does not.
+    Disputed,
     /// With its message.
     Panic(String),
 }
@@ -80,10 +88,19 @@ pub fn hunt(
     let worker = || {
         let mut judge = Judge::default();
         move |index, mut choices: Choices, statistics: &mut Statistics| {
-            let case = Case::new(&mut choices, fragment);
+            let case = if fragment != Some(Fragment::Extended) && (index + 1) % DERIVATION_PERIOD == 0 {
+                let origin =
+                    choices.among([Origin::Derivation, Origin::Mutant, Origin::Mutant, Origin::Mutant]);
+                derivation(&mut choices, origin)
+            } else {
+                Case::new(&mut choices, fragment)
+            };
+            let valid_before = statistics.literal.accepted;
             let accepted = judge.examine(&Source::new("", &case.text), statistics, |_| ());
             statistics.note_case(case.origin, accepted != Ok(false));
-            if case.origin == Origin::WellTyped && accepted == Ok(false) {
+            if case.origin == Origin::WellTyped && accepted == Ok(false)
+                || case.origin == Origin::Derivation && statistics.literal.accepted == valid_before
+            {
                 statistics.first_rejected.get_or_insert_with(|| (index, case.text.clone()));
             }
             accepted.err().map(|fault| Finding { case, fault })
@@ -129,11 +146,13 @@ impl Judge {
         let options = Options { check_null: directives::checks_null(source.text()), record: true };
         let mut timed = directives::patience(source.text()).map(|time| Prover::new(time.min(self.patience)));
         let prover = timed.as_mut().unwrap_or(&mut self.prover);
+        let is_valid = !directives::is_for_the_kernel(source.text())
+            && literal::check(&program, prover).is_ok_and(|it| statistics.note_literal(&it));
         let accepted = match checker::check(&program, &derivation, options, prover) {
             Ok(accepted) => accepted,
             Err(rejection) => {
                 statistics.note_rejection(&rejection);
-                return Ok(false);
+                return if is_valid && !rejection.is_undecided() { Err(Fault::Disputed) } else { Ok(false) };
             }
         };
         statistics.note_acceptance(&program, &accepted);

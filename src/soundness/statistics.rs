@@ -2,6 +2,7 @@
 
 use super::{Origin, Tally};
 use crate::checker::{Accepted, Judgment, Premise, Rejection, RuleName};
+use crate::literal;
 use crate::semantics::{Rule, Stop};
 use crate::syntax::core::{Action, Hint, Program, Value};
 use rustc_hash::FxHashMap;
@@ -14,6 +15,12 @@ pub struct Count {
     pub accepted: u64,
 }
 
+impl Count {
+    fn add(&mut self, more: Count) {
+        *self = Count { cases: self.cases + more.cases, accepted: self.accepted + more.accepted };
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Statistics {
     pub origins: BTreeMap<Origin, Count>,
@@ -22,6 +29,9 @@ pub struct Statistics {
     pub statements: u64,
     /// The accepted programs that use tuples, null, arrays or `@same`.
     pub extended: u64,
+    /// The programs in the literal checker's fragment, and the premises that failed there.
+    pub literal: Count,
+    pub literal_premises: FxHashMap<literal::Premise, u64>,
     /// In accepted derivations.
     pub typing_rules: FxHashMap<RuleName, u64>,
     pub premises: FxHashMap<Premise, u64>,
@@ -38,8 +48,7 @@ impl Statistics {
     }
 
     fn count(&mut self, origin: Origin, more: Count) {
-        let count = self.origins.entry(origin).or_default();
-        *count = Count { cases: count.cases + more.cases, accepted: count.accepted + more.accepted };
+        self.origins.entry(origin).or_default().add(more);
     }
 
     pub(super) fn note_program(&mut self, program: &Program) {
@@ -50,6 +59,14 @@ impl Statistics {
                 .body
                 .each_statement(&mut |statement| self.statements += u64::from(is_code(&statement.kind)));
         }
+    }
+
+    /// Gives whether the derivation is valid.
+    pub(super) fn note_literal(&mut self, derivation: &literal::Derivation) -> bool {
+        let fault = derivation.faults().next();
+        fault.iter().for_each(|(_, check)| *self.literal_premises.entry(check.premise).or_default() += 1);
+        self.literal.add(Count { cases: 1, accepted: fault.is_none().into() });
+        fault.is_none()
     }
 
     pub(super) fn note_rejection(&mut self, rejection: &Rejection) {
@@ -107,6 +124,8 @@ impl Tally for Statistics {
         self.programs += other.programs;
         self.statements += other.statements;
         self.extended += other.extended;
+        self.literal.add(other.literal);
+        add(&mut self.literal_premises, other.literal_premises);
         add(&mut self.typing_rules, other.typing_rules);
         add(&mut self.premises, other.premises);
         add(&mut self.reduction_rules, other.reduction_rules);

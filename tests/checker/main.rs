@@ -1,6 +1,7 @@
 //! For each premise of each rule, a derivation that the kernel refuses, beside one that it accepts.
 
 mod extensions;
+mod literal;
 mod paper;
 mod tampering;
 
@@ -19,15 +20,18 @@ fn refusal(text: &str, check_null: bool) -> Option<(&'static str, Premise)> {
     }
 }
 
+/// The text with one side of each `«first¦second»`.
+fn choose(text: &str, side: usize) -> String {
+    let pieces = text.split(['«', '»']).enumerate();
+    pieces
+        .map(|(index, piece)| if index % 2 == 0 { piece } else { piece.split('¦').nth(side).unwrap() })
+        .collect()
+}
+
 /// `text` holds `«good¦bad»` once or more. With the first of each it is well typed, and with the second refused.
 #[track_caller]
 fn pair_with(check_null: bool, rule: &str, premise: Premise, text: &str) {
-    let choose = |side: usize| -> String {
-        let pieces = text.split(['«', '»']).enumerate();
-        pieces
-            .map(|(index, piece)| if index % 2 == 0 { piece } else { piece.split('¦').nth(side).unwrap() })
-            .collect()
-    };
+    let choose = |side| choose(text, side);
     assert_eq!(refusal(&choose(0), check_null), None, "{}", choose(0));
     assert_eq!(refusal(&choose(1), check_null), Some((rule, premise)), "{}", choose(1));
 }

@@ -4,6 +4,7 @@ mod campaign;
 mod command_line;
 mod inference;
 mod lemmas;
+mod literal;
 mod monitor;
 mod properties;
 mod sampling;

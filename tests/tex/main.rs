@@ -4,12 +4,20 @@ use std::fs;
 use std::process::Command;
 
 fn typeset(program: &str, status: i32) {
+    typeset_with(&[], program, status);
+}
+
+fn typeset_with(flags: &[&str], program: &str, status: i32) {
     let folder = tempfile::tempdir().unwrap();
     let name = "a_b #1 %é.imp";
     fs::write(folder.path().join(name), program).unwrap();
     let mut consort = Command::new(env!("CARGO_BIN_EXE_consort"));
-    let checked =
-        consort.current_dir(&folder).args(["check", "--derivation", "latex", name]).output().unwrap();
+    let checked = consort
+        .current_dir(&folder)
+        .args(["check", "--derivation", "latex", name])
+        .args(flags)
+        .output()
+        .unwrap();
     assert_eq!(checked.status.code(), Some(status));
     fs::write(folder.path().join("proof.tex"), checked.stdout).unwrap();
     let compiled = Command::new("pdflatex")
@@ -40,4 +48,14 @@ fn long_programs_and_long_names_fit_the_page() {
     let name = "a_long_name".repeat(20);
     let body = format!("if _ then {name} := *{name} + 1 else (); assert(*{name} >= 0);\n").repeat(40);
     typeset(&format!("let {name} = mkref 0 in {body}"), 0);
+}
+
+#[test]
+fn derivations_with_whole_environments() {
+    let typeset = |program: &str, status| typeset_with(&["--paper"], program, status);
+    typeset(include_str!("../../examples/annotated/derivation.imp"), 0);
+    typeset("f(x: int) -> {v: int | v > 0} { if x > 0 then x else 1 } if _ then f(1) else 0; 0", 0);
+    typeset("let x = mkref 0 in let y = x in () => (x: int ref 1, y: int ref 1)", 1);
+    typeset("let x: {v: int | ctx(1)} = 0 in x", 1);
+    typeset(&format!("let p = mkref 0 in {} 0", "let x = *p + 1 in p := x;\n".repeat(20)), 0);
 }

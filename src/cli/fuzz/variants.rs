@@ -36,7 +36,7 @@ impl Arguments {
         let trials = VARIANTS.iter().map(|variant| {
             variant.switch_on();
             let results = hunt(&campaign, arguments.fragment(), &|_| ());
-            let finding = results.finding.filter(|(_, finding)| finding.fault == Fault::Unsound(()));
+            let finding = results.finding.filter(|(_, finding)| !matches!(finding.fault, Fault::Panic(_)));
             let lines = finding.map(|(_, finding)| finding.shrunk().lines().count());
             let trial = Trial {
                 variant: variant.name,
