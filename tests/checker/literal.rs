@@ -84,6 +84,15 @@ fn a_written_type_is_all_that_is_known() {
 }
 
 #[test]
+fn a_nested_expression_takes_what_its_use_needs() {
+    both_accept("let q = mkref mkref 1 in assert(**q = 1); assert(**q = 1)");
+    both_accept("f(p: int ref 1/2) { 0 } let q = mkref mkref 1 in f(*q); assert(**q = 1)");
+    both_accept("let p = mkref 1 in *(mkref p) := 2");
+    both_accept("let p = mkref 1 in let q: int ref 1/2 = **(mkref mkref p) in assert(*q = *p)");
+    assert_eq!(faults(&program("let q = mkref mkref 1 in *q := 2; *q := 3")), [("T-Assign", Writable)]);
+}
+
+#[test]
 fn t_if() {
     pair("T-Assert", Assertion, "let x = _ in ifz x then assert(x «=¦!=» 0) else 0");
     pair("T-Assert", Assertion, "let x = _ in ifz x then 0 else assert(x «!=¦=» 0)");
@@ -159,7 +168,7 @@ fn t_call() {
     pair("T-Sub", Ownership, "f(p: int ref 1) { 0 } let p: int ref «1¦1/2» = mkref 0 in f(p)");
     pair("T-Assert", Assertion, "f(n: «{v: int | v = 1}¦int») { 0 } let a = 1 in f(a); assert(a = 1)");
     pair("T-Assign", Writable, "f(p: int ref «1¦1/2») { 0 } let p = mkref 0 in f(p); p := 1");
-    pair("T-Sub", Refinement, "f(a: int, b: {v: int | v > a}) { f(«a, b¦b, a») } 0");
+    pair("T-Sub", Refinement, "f(a: int, b: {v: int | v > a}) { 0 } let a = 2 in let b = 1 in f(«b, a¦a, b»)");
     tampered("T-Call", Distinct, "f(p: int ref 1, q: int ref 1) { 0 } f(mkref 0, mkref 0)", |action, _| {
         let Action::Let(_, Value::Call { arguments, .. }) = action else { unreachable!() };
         arguments[1] = arguments[0];
