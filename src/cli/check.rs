@@ -6,7 +6,9 @@ use crate::checker::Options;
 use crate::elaboration::typecheck;
 use crate::literal;
 use crate::logic::Prover;
-use crate::report::{Outcome, Outline, Report, check_report, implications_script, paper_report};
+use crate::report::{
+    Outcome, Outline, Report, check_report, implications_script, paper_report, paper_script,
+};
 use crate::syntax::core::Program;
 use crate::syntax::{Source, compile};
 use std::path::PathBuf;
@@ -32,7 +34,7 @@ pub struct Arguments {
     #[arg(long, value_name = "FORMAT")]
     derivation: Option<Format>,
     /// Write the implications that the derivation rests on, for another SMT solver to confirm
-    #[arg(long, value_name = "FILE", conflicts_with = "paper")]
+    #[arg(long, value_name = "FILE")]
     emit_smt: Option<PathBuf>,
 }
 
@@ -55,10 +57,11 @@ pub fn main(arguments: &Arguments, output: &mut Output) {
     }
     arguments.files.each(output, |source, output| {
         compiled(source, compile, |program| {
-            let (report, outline) = match arguments.paper {
-                true => by_the_paper(arguments, source, program),
-                false => by_the_kernel(arguments, source, program, output),
-            };
+            let check = if arguments.paper { by_the_paper } else { by_the_kernel };
+            let Checked { mut report, outline, script } = check(arguments, source, program);
+            if let Some(path) = &arguments.emit_smt {
+                report = emit(report, path, script.as_deref().ok_or("proof"), &arguments.files, output);
+            }
             match outline.zip(arguments.derivation) {
                 Some((outline, format)) => show(&outline, format, report, output),
                 None => report,
@@ -67,29 +70,34 @@ pub fn main(arguments: &Arguments, output: &mut Output) {
     });
 }
 
-fn by_the_kernel(
-    arguments: &Arguments,
-    source: &Source,
-    program: &Program,
-    output: &mut Output,
-) -> (Report, Option<Outline>) {
-    let options = Options { check_null: arguments.check_null, record: arguments.derivation.is_some() };
-    let typing = typecheck(program, options);
-    let mut report = check_report(source, program, &typing);
-    if let Some(path) = &arguments.emit_smt {
-        let script = typing.theorem().map(|theorem| implications_script(source, theorem));
-        report = emit(report, path, script.as_deref().ok_or("proof"), &arguments.files, output);
-    }
-    (report, arguments.derivation.map(|_| Outline::new(source, program, &typing)))
+/// A checker's answer, with the documents that were asked for.
+struct Checked {
+    report: Report,
+    outline: Option<Outline>,
+    script: Option<String>,
 }
 
-fn by_the_paper(arguments: &Arguments, source: &Source, program: &Program) -> (Report, Option<Outline>) {
+fn by_the_kernel(arguments: &Arguments, source: &Source, program: &Program) -> Checked {
+    let options = Options { check_null: arguments.check_null, record: arguments.derivation.is_some() };
+    let typing = typecheck(program, options);
+    let theorem = typing.theorem().filter(|_| arguments.emit_smt.is_some());
+    Checked {
+        report: check_report(source, program, &typing),
+        outline: arguments.derivation.map(|_| Outline::new(source, program, &typing)),
+        script: theorem.map(|theorem| implications_script(source, theorem)),
+    }
+}
+
+fn by_the_paper(arguments: &Arguments, source: &Source, program: &Program) -> Checked {
     match literal::check(program, &mut Prover::default()) {
-        Ok(derivation) => (
-            paper_report(source, program, &derivation),
-            arguments.derivation.map(|_| Outline::of_paper(source, program, &derivation)),
-        ),
-        Err(foreign) => (Report::located(source, Outcome::Error, &foreign), None),
+        Ok(derivation) => Checked {
+            report: paper_report(source, program, &derivation),
+            outline: arguments.derivation.map(|_| Outline::of_paper(source, program, &derivation)),
+            script: arguments.emit_smt.as_ref().and_then(|_| paper_script(source, program, &derivation)),
+        },
+        Err(foreign) => {
+            Checked { report: Report::located(source, Outcome::Error, &foreign), outline: None, script: None }
+        }
     }
 }
 

@@ -103,9 +103,16 @@ impl Finder<'_> {
         let shape = |var: &Var| self.program.var(*var).shape;
         match action {
             Action::Let(x, Value::Var(y)) => self.note(x.var, |this| copy(this, *y, None)),
-            Action::Let(x, Value::Deref(y)) => {
-                self.note(x.var, |this| copy(this, *y, Some(Projection::Deref)))
-            }
+            Action::Let(x, Value::Deref(y)) => self.note(x.var, |this| match this.sources.get(y) {
+                // A new cell returns its loans once it has been read, so it has nothing to lend later.
+                Some(Source::Built(pointers)) => Source::Built(
+                    pointers
+                        .iter()
+                        .filter_map(|(steps, place)| Some((steps.get(1..)?.to_vec(), place.clone())))
+                        .collect(),
+                ),
+                _ => copy(this, *y, Some(Projection::Deref)),
+            }),
             Action::Unpack(xs, y) => {
                 xs.iter().enumerate().for_each(|(index, x)| {
                     self.note(*x, |this| copy(this, y.var, Some(Projection::Field(index))))

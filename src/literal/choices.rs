@@ -1,6 +1,5 @@
 //! What the rules leave open and the text does not say. Nothing here is believed: the rules check each choice.
 
-use super::grammar::Live;
 use super::types::{Environment, Ownership, Type};
 use crate::logic::{Formula, Kind, Term, Var};
 use crate::syntax::Span;
@@ -10,6 +9,9 @@ use std::collections::BTreeSet;
 
 /// A conjunct that would be larger than this is left out of a chosen type.
 const LARGEST: u32 = 400;
+
+/// How many equations `ν = x` the second part of a split is given.
+const EQUATIONS: usize = 8;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Portion {
@@ -45,7 +47,7 @@ pub fn wish_for(tau: &Type) -> Wish {
 /// τ₁ and τ₂ for `τ = τ₁ + τ₂`. Each has the refinement wherever it has ownership, and τ₂ has whatever
 /// neither wishes for. Wishes for more than there is are granted, for the rule to refuse.
 pub fn divide(tau: &Type, [first, second]: [&[Portion]; 2]) -> [Type; 2] {
-    let Type::Ref(contents, r) = tau else { return [tau.clone(), tau.clone()] };
+    let Type::Ref(contents, r) = tau else { return [tau.clone(), Type::Int(abridged(tau.refinement()))] };
     let amount = |wish: &[Portion]| match wish.first()? {
         Portion::Exactly(share) => Some(share.clone()),
         Portion::Half => Some(r / Ownership::from_integer(2.into())),
@@ -60,6 +62,13 @@ pub fn divide(tau: &Type, [first, second]: [&[Portion]; 2]) -> [Type; 2] {
         _ => divide(contents, [first, second].map(|wish| wish.get(1..).unwrap_or_default())),
     };
     [tau1.reference(r1), tau2.reference(r2)]
+}
+
+/// Each read of a cell adds an equation to its type, so a copy that took them all would make Γ quadratic.
+fn abridged(phi: &Formula) -> Formula {
+    let is_equation = |part: &&Formula| solution(part, Var::NU).is_some_and(|term| term.as_var().is_some());
+    let older: BTreeSet<_> = phi.conjuncts().iter().filter(is_equation).rev().skip(EQUATIONS).collect();
+    Formula::all(phi.conjuncts().iter().filter(|part| !older.contains(part)).cloned())
 }
 
 /// The new types of an alias's two sides, whose old types add up to `sum`. Unless a type is written for one,
@@ -138,11 +147,6 @@ pub fn rewrite(gamma: &Environment, written: &[(Var, Type)], is_needed: impl Fn(
     }
     spare.iter().for_each(|x| _ = rewritten.remove(x));
     rewritten
-}
-
-/// The variables that end with a block which stands at `span`.
-pub fn is_local(bound: Span, span: Span, x: Var, live: &Live) -> bool {
-    span.start <= bound.start && bound.end <= span.end && !live.contains(&x)
 }
 
 /// A Γ′ that both arms of a branch on `subject` reach: the lesser of two ownerships, and the disjunction of two

@@ -301,6 +301,7 @@ impl Reader<'_> {
             }
             Value::Block(block) => return self.splice(block, [x, fresh], &given, out),
             Value::Null => return self.refuse(span, "`null`"),
+            Value::MkArray(_) => return self.refuse(span, "an array"),
             Value::Tuple(_) => return self.refuse(span, "a tuple"),
             _ => return self.refuse(span, "this expression"),
         };

@@ -110,8 +110,8 @@ impl Checker<'_> {
                     self.t_sub(Role::Text, span, &gamma, choices::rewrite(&gamma, written, is_needed))?
                 }
                 Form::Leave(live) => {
-                    let stays =
-                        |x| goal.has(x) || !choices::is_local(self.program.var(x).span, span, x, live);
+                    let is_local = |x| span.range().contains(&self.program.var(x).span.range().start);
+                    let stays = |x| goal.has(x) || live.contains(&x) || !is_local(x);
                     self.t_sub(Role::Leaves, span, &gamma, choices::restrict(&gamma, &[], stays))?
                 }
                 Form::Var(result, x, wishes) => self.t_var(span, &gamma, *result, *x, wishes)?,

@@ -3,11 +3,11 @@
 use super::conjunct::Conjuncts;
 use super::verify::safe;
 use super::{Glossary, Outcome, Report, Severity, explain_rejection};
-use crate::checker::Rejection;
+use crate::checker::{Rejection, Theorem};
 use crate::elaboration::{MOST_REJECTIONS, Typing};
 use crate::logic::Stop;
-use crate::syntax::Source;
 use crate::syntax::core::Program;
+use crate::syntax::{Diagnostic, Source};
 use crate::verification::{Crew, unmeetable};
 use itertools::Itertools;
 use std::time::Duration;
@@ -30,10 +30,14 @@ pub fn typing_outcome(typing: &Typing) -> Outcome {
 }
 
 pub fn check_report(source: &Source, program: &Program, typing: &Typing) -> Report {
+    typing_report(source, program, typing).warn(source, warnings(source, program, typing.theorem()))
+}
+
+pub(super) fn warnings(source: &Source, program: &Program, theorem: Option<&Theorem>) -> Vec<Diagnostic> {
     let crew = Crew::default();
-    let warnings = unmeetable(source, program, typing.theorem(), &Stop::here(), &crew);
+    let warnings = unmeetable(source, program, theorem, &Stop::here(), &crew);
     crew.wait(Duration::from_secs(1));
-    typing_report(source, program, typing).warn(source, warnings)
+    warnings
 }
 
 fn typing_report(source: &Source, program: &Program, typing: &Typing) -> Report {

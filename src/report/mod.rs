@@ -35,7 +35,7 @@ pub use implications::implications_script;
 pub use names::Namer;
 pub use outcome::Outcome;
 pub use page::{Page, Recording};
-pub use paper::{paper_outcome, paper_report};
+pub use paper::{paper_outcome, paper_report, paper_script};
 pub use record::Report;
 pub use rejection::explain_rejection;
 pub use run::{input_flag, run_report, stop_diagnostic};

@@ -3,7 +3,7 @@
 use super::{choose, refusal};
 use consort::unstable::literal::{Premise, Premise::*, check};
 use consort::unstable::logic::{Formula, Prover, Var};
-use consort::unstable::report::{Outline, paper_report};
+use consort::unstable::report::{Outline, paper_report, paper_script};
 use consort::unstable::syntax::core::{Action, Program, Value};
 use consort::unstable::syntax::{Source, compile};
 
@@ -168,7 +168,11 @@ fn t_call() {
     pair("T-Sub", Ownership, "f(p: int ref 1) { 0 } let p: int ref «1¦1/2» = mkref 0 in f(p)");
     pair("T-Assert", Assertion, "f(n: «{v: int | v = 1}¦int») { 0 } let a = 1 in f(a); assert(a = 1)");
     pair("T-Assign", Writable, "f(p: int ref «1¦1/2») { 0 } let p = mkref 0 in f(p); p := 1");
-    pair("T-Sub", Refinement, "f(a: int, b: {v: int | v > a}) { 0 } let a = 2 in let b = 1 in f(«b, a¦a, b»)");
+    pair(
+        "T-Sub",
+        Refinement,
+        "f(a: int, b: {v: int | v > a}) { 0 } let a = 2 in let b = 1 in f(«b, a¦a, b»)",
+    );
     tampered("T-Call", Distinct, "f(p: int ref 1, q: int ref 1) { 0 } f(mkref 0, mkref 0)", |action, _| {
         let Action::Let(_, Value::Call { arguments, .. }) = action else { unreachable!() };
         arguments[1] = arguments[0];
@@ -253,6 +257,24 @@ fn each_fault_is_reported_once_with_its_rule_premise_and_step() {
     let places = report["diagnostics"].as_array().unwrap().iter();
     let places: Vec<_> = places.map(|it| ["line", "column"].map(|name| it[name].as_u64().unwrap())).collect();
     assert_eq!(places, [[1, 19], [3, 17], [5, 1]]);
+}
+
+#[test]
+fn a_precondition_that_nothing_meets_gets_a_warning() {
+    let report = report("f(n: {v: int | v > 0 && v < 0}) { assert(false) } 0");
+    assert_eq!([&report["outcome"], &report["diagnostics"][0]["severity"]], ["well-typed", "warning"]);
+}
+
+#[test]
+fn only_a_valid_derivation_has_a_script() {
+    let [valid, invalid] = [0, 1].map(|side| {
+        let text = choose("let x = 2 in\n() => (x: {v: int | v > 1});\nassert(x > «0¦2»)", side);
+        let program = program(&text);
+        paper_script(&Source::new("test", &text), &program, &check(&program, &mut Prover::default()).unwrap())
+    });
+    let valid = valid.unwrap();
+    assert!(valid.contains("; S-Int, in T-Sub, line 2") && valid.contains("; T-Assert, line 3"), "{valid}");
+    assert_eq!((valid.matches("(check-sat)").count(), invalid), (2, None));
 }
 
 #[test]
