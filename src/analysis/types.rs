@@ -128,6 +128,7 @@ impl Types {
         let inner = |shape: &ShapeId| self.shape(*shape, depth + 1);
         match self.program.shapes.get(shape) {
             Shape::Int => "int".into(),
+            Shape::Shared(region) => self.program.region(*region).name.to_string(),
             _ if depth >= SHAPE_DEPTH => "…".into(),
             Shape::Array(element) => format!("{} array", inner(element)),
             Shape::Ref(contents) => format!("{} ref", inner(contents)),

@@ -34,7 +34,10 @@ impl Kernel<'_> {
     /// Γ[a: φ array r] ⊢ let x = a.length in e : τ ⇒ Γ′
     /// ```
     pub(super) fn t_length(&mut self, env: &mut Environment, x: Var, a: Var) -> Checked {
-        let (length, ..) = self.array(env, a)?;
+        let length = match self.shared_length(env, a)? {
+            Some(length) => length,
+            None => self.array(env, a)?.0,
+        };
         self.bind(env, x, Type::exactly(&length))
     }
 

@@ -26,6 +26,9 @@ impl Kernel<'_> {
         for ((parameter, _), y) in input.entries.iter().zip(ys) {
             sigma.terms.extend(self.type_at(env, &(*y).into())?.name().map(|name| (*parameter, name)));
         }
+        for table in self.program.tables() {
+            sigma.terms.push((table.now, self.integer(env, table.now)?));
+        }
         let rename = |frame: &Frame| {
             let mut frame = frame.substitute(&sigma);
             frame.entries.iter_mut().zip(ys.iter().chain([&x])).for_each(|((old, _), new)| *old = *new);
@@ -79,9 +82,14 @@ impl Kernel<'_> {
         let FunctionType { input, output } = &self.signatures[self.function.0 as usize];
         let parameters = &self.program.function(self.function).parameters;
         let keys = |frame: &Frame| frame.entries.iter().map(|(var, _)| *var).collect::<Vec<_>>();
-        if keys(input) != *parameters || keys(output) != [parameters, &[Var::NU][..]].concat() {
+        let outputs = keys(output);
+        let tables = outputs.strip_prefix(&[parameters, &[Var::NU][..]].concat()[..]);
+        if keys(input) != *parameters
+            || !tables.is_some_and(|all| all.iter().all(|x| self.program.is_table(*x)))
+        {
             return Err(self.reject(&env, Premise::Covers));
         }
+        self.open_regions(&mut env)?;
         for (x, ty) in &input.entries {
             self.wf_type(&env, &[], &ty.top())?;
             self.bind(&mut env, *x, ty.top())?;
@@ -114,6 +122,10 @@ impl Kernel<'_> {
         let (input, output) = (env.resolve_frame(input), env.resolve_frame(output));
         let sigma = self.adopt(&mut env, &input, &[])?;
         self.output = output.substitute(&sigma);
+        // A caller keeps its name for each table that the output leaves out.
+        for table in self.program.tables().filter(|table| output.get(table.now).is_none()) {
+            self.output.entries.push((table.now, self.type_at(&env, &table.now.into())?));
+        }
         Ok((env, sigma))
     }
 

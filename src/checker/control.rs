@@ -20,11 +20,10 @@ impl Kernel<'_> {
     pub fn arm(&mut self, env: &Environment, branch: &Branch, arm: usize) -> Checked<Environment> {
         let mut env = env.clone();
         let subject = self.type_at(&env, &branch.subject.into())?;
-        let fits = match (branch.test, subject.as_pointer()) {
-            (Test::Zero, pointer) => pointer.is_none(),
-            (Test::Null, pointer) => {
-                pointer.is_some_and(|pointer| !matches!(pointer.target, Target::Array(..)))
-            }
+        let fits = match (branch.test, &subject) {
+            (Test::Zero, Type::Int(_)) | (Test::Null, Type::Shared(..)) => true,
+            (Test::Null, Type::Pointer(pointer)) => !matches!(pointer.target, Target::Array(..)),
+            _ => false,
         };
         let name = subject.name().filter(|_| fits).ok_or_else(|| self.reject(&env, Premise::Shape))?;
         let holds = Formula::zero(name);
@@ -110,6 +109,7 @@ impl Kernel<'_> {
 
     /// Marks, in the record, the point where control enters an inner block.
     pub(super) fn descend(&mut self, judgment: &mut Option<Judgment>, env: &Environment) {
-        judgment.iter_mut().for_each(|judgment| judgment.events.push(Event::Descend(env.clone())));
+        self.note(|| Event::Descend(env.clone()));
+        judgment.iter_mut().for_each(|judgment| judgment.events.append(&mut self.events));
     }
 }

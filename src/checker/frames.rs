@@ -67,6 +67,7 @@ impl Kernel<'_> {
         for (position, (x, ty)) in frame.entries.iter().enumerate() {
             let new = ty.substitute(&sigma);
             match env.get(*x) {
+                _ if self.program.is_table(*x) => self.retype_table(env, *x, new)?,
                 Some(_) => self.retype(
                     env,
                     *x,
@@ -76,6 +77,7 @@ impl Kernel<'_> {
             }
         }
         env.assume(frame.fact.substitute(&sigma));
+        frame.entries.iter().try_for_each(|(x, _)| self.assume_made(env, *x))?;
         Ok(sigma)
     }
 }

@@ -3,7 +3,7 @@
 use super::{Premise, RuleName};
 use crate::logic::{Formula, Term, Var};
 use crate::syntax::Span;
-use crate::syntax::annotation::Query;
+use crate::syntax::annotation::{Query, RegionId};
 use crate::syntax::core::{Path, Point};
 use crate::typing::Environment;
 use rustc_hash::FxHashMap;
@@ -41,6 +41,8 @@ pub enum Event {
     Witnessed(Vec<Term>),
     /// Fresh ghosts for those of a frame. They take the values last witnessed, here or across a call or return.
     Received(Vec<Var>),
+    /// The variable holds a new cell of the region.
+    Allocated(RegionId, Var),
     /// Control passes to a callee or an inner block. During a call, this is what the caller holds.
     Descend(Environment),
 }

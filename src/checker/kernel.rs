@@ -1,5 +1,6 @@
 //! The kernel's state, and the two points through which every premise passes.
 
+use super::loops::Head;
 use super::program::Flow;
 use super::{Checked, Event, Judgment, Mismatch, Origin, Origins, Passed, Premise, Rejection, RuleName};
 use crate::logic::{Facts, Formula, Prover, Term, Var, Verdict};
@@ -52,6 +53,8 @@ pub struct Kernel<'a> {
     pub(super) function: FunctionId,
     /// The function's output, once its input ghosts have names.
     pub(super) output: Frame,
+    /// The loops around the rule at hand, the innermost last.
+    pub(super) loops: Vec<Head>,
     pub(super) origins: Origins,
     pub(super) rule: RuleName,
     pub(super) span: Span,
@@ -82,6 +85,7 @@ impl<'a> Kernel<'a> {
             options,
             function,
             output: Frame::of(Vec::new()),
+            loops: Vec::new(),
             origins: Origins::default(),
             rule: "T-FunDef",
             span: program.function(function).header,

@@ -37,9 +37,9 @@ pub(super) fn known_names(summands: &[Type]) -> Vec<Option<Term>> {
     names
 }
 
-/// Whether the type is `{ν: int | ν = t}` already, as most are.
-fn is_opened_integer(ty: &Type) -> bool {
-    matches!(ty, Type::Int(own @ Refinement { binder: None, formula })
+/// Whether the type is an integer or a shared pointer `{ν = t}` already, as most are.
+fn is_opened_number(ty: &Type) -> bool {
+    matches!(ty, Type::Int(own @ Refinement { binder: None, formula }) | Type::Shared(_, own @ Refinement { binder: None, formula })
         if formula.conjuncts().len() == 1 && formula.size() <= LARGEST_NAME && own.names().next().is_some())
 }
 
@@ -96,7 +96,7 @@ impl Kernel<'_> {
         summands: &[Type],
     ) -> Checked<Type> {
         let layout = &summands[0];
-        if summands.len() == 1 && is_opened_integer(layout) {
+        if summands.len() == 1 && is_opened_number(layout) {
             return Ok(layout.clone());
         }
         if !summands.iter().all(|summand| summand.has_layout_of(layout)) {
@@ -139,7 +139,7 @@ impl Kernel<'_> {
         unsound!(EmptyArrayLeaks => self.assume_an_element(env, &sum));
         env.assume(guard.implies(&sum.formula.of(name)));
         let target = match sum.target {
-            SumTarget::Int => return Ok(Type::exactly(name)),
+            SumTarget::Number(like) => return Ok(like.refined(Refinement::exactly(name))),
             SumTarget::Cell(ownership, contents) if ownership.is_none() => {
                 Target::Cell(ownership, self.unowned(&contents))
             }

@@ -41,10 +41,6 @@ pub fn check(
         kernel.rule = "T-Funs";
         return Err(kernel.reject(&Environment::default(), Premise::Covers));
     }
-    if let Some(construct) = super::uncovered(program) {
-        kernel.begin("T-Prog", construct.span, Var::FIRST_GHOST);
-        return Err(kernel.reject(&Environment::default(), Premise::Covers));
-    }
     kernel.wf_theta()?;
     // Each function's check shows again that its signature is well formed.
     kernel.implications.retain(|implication| implication.function == NO_FUNCTION);
@@ -147,7 +143,7 @@ impl Kernel<'_> {
             self.point = point;
             let mut judgment = self.judgment(point, &env);
             let flow = match (&node.rule, statement) {
-                (Rule::Seq(_) | Rule::Bind { .. }, Some(statement)) => {
+                (Rule::Seq(_) | Rule::Bind { .. } | Rule::Loop { .. }, Some(statement)) => {
                     self.nested(env, statement, node, &mut judgment)
                 }
                 (_, Some(statement)) => {
@@ -194,6 +190,11 @@ impl Kernel<'_> {
             (Action::Update { array, index, source }, Rule::Update) => {
                 self.t_update(env, *array, *index, *source)
             }
+            (Action::Assign { target, source }, Rule::Write) => self.t_write(env, *target, None, source.var),
+            (Action::Update { array, index, source }, Rule::Write) => {
+                self.t_write(env, *array, Some(*index), *source)
+            }
+            (Action::Alias { left, right, .. }, Rule::Equate) => self.t_equate(env, [left, right]),
             (Action::Assert(formula), Rule::Assert) => self.t_assert(env, formula),
             (Action::Alias { left, right, .. }, Rule::Alias(split)) => {
                 let sum = self.pool_trusted(env, left, right)?;
@@ -221,6 +222,11 @@ impl Kernel<'_> {
             (Value::MkArray(n), Rule::MkArray) => self.t_mkarray(env, x, *n),
             (Value::Index { array, index }, Rule::Index) => self.t_index(env, x, *array, *index),
             (Value::Length(array), Rule::Length) => self.t_length(env, x, *array),
+            (Value::Equal(operands), Rule::Equal) => self.t_equal(env, x, *operands),
+            (Value::MkRef(y), Rule::New(region)) => self.t_new(env, x, (*region, false), y.var),
+            (Value::MkArray(n), Rule::New(region)) => self.t_new(env, x, (*region, true), *n),
+            (Value::Deref(y), Rule::Read) => self.t_read(env, x, *y, None),
+            (Value::Index { array, index }, Rule::Read) => self.t_read(env, x, *array, Some(*index)),
             _ => Err(self.reject(env, Premise::Covers)),
         }
     }
@@ -241,15 +247,19 @@ impl Kernel<'_> {
 
     fn nested(
         &mut self,
-        env: Environment,
+        mut env: Environment,
         statement: &Statement,
         node: &Node,
         judgment: &mut Option<Judgment>,
     ) -> Checked<Flow> {
         let (block, proof, x, after) = match (&statement.kind, &node.rule) {
-            (Action::Seq(block), Rule::Seq(proof)) => (block, proof, None, node.first_ghost),
+            (Action::Seq(block), Rule::Seq(proof)) => (&**block, proof, None, node.first_ghost),
             (Action::Let(x, Value::Block(block)), Rule::Bind { proof, after }) => {
-                (block, proof, Some(x.var), *after)
+                (&**block, proof, Some(x.var), *after)
+            }
+            (Action::Loop(repeated), Rule::Loop { invariant, proof }) => {
+                self.enter_loop(&mut env, invariant)?;
+                (&repeated.body, proof, None, node.first_ghost)
             }
             _ => return Err(self.reject(&env, Premise::Covers)),
         };
@@ -257,6 +267,9 @@ impl Kernel<'_> {
         self.descend(judgment, &env);
         let flow = self.block(env, block, proof, false, &mut record);
         judgment.iter_mut().for_each(|judgment| judgment.blocks.push(std::mem::take(&mut record)));
+        if let Rule::Loop { .. } = node.rule {
+            self.leave_loop();
+        }
         self.begin(rule, node.span, after);
         flow?.map(|mut env| self.resume(&mut env, x).map(|()| env)).transpose()
     }
@@ -274,6 +287,7 @@ impl Kernel<'_> {
                 self.t_var(&mut env, x.var, split).map(|()| Some(env))
             }
             (End::Fail, Rule::Fail) => self.t_fail(&env).map(|()| None),
+            (End::Again, Rule::Again(witnesses)) => self.t_again(&env, witnesses).map(|()| None),
             (End::Branch(branch), Rule::If { arms, join }) => {
                 self.descend(judgment, &env);
                 let mut records = vec![Vec::new(), Vec::new()];
@@ -322,6 +336,13 @@ fn rule_name(rule: &Rule, statement: Option<&Statement>, end: &Located<End>) -> 
     match rule {
         Rule::Let(_) => "T-Let",
         Rule::LetInt => "T-LetInt",
+        Rule::Equal => "T-Equal",
+        Rule::New(_) => "T-New",
+        Rule::Read => "T-Read",
+        Rule::Write => "T-Write",
+        Rule::Equate => "T-Equate",
+        Rule::Loop { .. } => "T-Loop",
+        Rule::Again(_) => "T-Again",
         Rule::MkRef(_) => "T-MkRef",
         Rule::Deref(_) => "T-Deref",
         Rule::Assign(_) => "T-Assign",

@@ -3,7 +3,7 @@
 use super::kernel::blame;
 use super::opening::not_null;
 use super::{Checked, Kernel, Premise};
-use crate::logic::{Formula, Var};
+use crate::logic::{Formula, Term, Var};
 use crate::syntax::core::{Path, Projection};
 use crate::typing::{Environment, Ownership, Refinement, Split, Target, Type};
 use itertools::Itertools;
@@ -27,6 +27,10 @@ impl Kernel<'_> {
     /// ```
     pub(super) fn t_null(&mut self, env: &mut Environment, x: Var, ty: &Type) -> Checked {
         self.wf_place(env, &x.into(), ty)?;
+        if let Type::Shared(region, _) = ty {
+            self.region(env, *region, false)?;
+            return self.bind(env, x, ty.refined(Refinement::exactly(&0.into())));
+        }
         let resolved = env.resolve(ty);
         let target = match resolved.as_pointer().filter(|pointer| pointer.measure.binder.is_none()) {
             Some(pointer) if !matches!(pointer.target, Target::Array(..)) => pointer.target.clone(),
@@ -52,7 +56,8 @@ impl Kernel<'_> {
         self.follow(env, &contents)?;
         let given = self.split(env, &contents, split)?;
         unsound!(DerefStrengthensUnowned => self.strengthen_unowned(env, &contents, &given));
-        self.bind(env, x, given)
+        self.bind(env, x, given)?;
+        self.assume_made(env, x)
     }
 
     /// ```text
@@ -73,6 +78,43 @@ impl Kernel<'_> {
         self.retype_at(env, &contents, new)
     }
 
+    /// ```text
+    /// Γ, x: {ν | ν = (y = z)} ⊢ e : τ ⇒ Γ′           Γ, x: {ν | (ν = 0 ∨ ν = 1) ∧ φ} ⊢ e : τ ⇒ Γ′
+    /// ─────────────────────────────────────── T-Equal ────────────────────────────────────────────────────
+    /// Γ[y: R][z: R] ⊢ let x = (y = z) in e            Γ[y: τ ref r][z: τ′ ref s] ⊢ let x = (y = z) in e
+    /// ```
+    ///
+    /// φ says that one pointer has one measure, and that null is null. Two places with one identity are one pointer,
+    /// and two that together own more than 1 are not, unless both are null.
+    pub(super) fn t_equal(&mut self, env: &mut Environment, x: Var, operands: [Var; 2]) -> Checked {
+        let [y, z] = [self.type_at(env, &operands[0].into())?, self.type_at(env, &operands[1].into())?];
+        self.require(env, Premise::Shape, y.has_layout_of(&z) && !matches!(y, Type::Int(_)))?;
+        let names = [self.name_of(env, &y)?, self.name_of(env, &z)?];
+        let alike = Formula::equal(&names[0], &names[1]);
+        let (Some(y), Some(z)) = (y.as_pointer(), z.as_pointer()) else {
+            return self.bind(env, x, Type::exactly(&Term::truth(alike)));
+        };
+        let owned = |target: &Target| match target {
+            Target::Cell(ownership, _) | Target::Array(ownership, _) => ownership.clone(),
+            Target::Folded(_) => Ownership::none(),
+        };
+        let is_reference = !matches!(y.target, Target::Array(..));
+        let are_null = Formula::all([is_reference.into(), Formula::zero(names[0].clone()), alike.clone()]);
+        let has_null = is_reference && names.contains(&0.into());
+        let (surely, possibly) = if y.identity.is_some() && y.identity == z.identity {
+            (Formula::top(), Formula::top())
+        } else if has_null || owned(&y.target).plus(&owned(&z.target)) > Ownership::full() {
+            (are_null.clone(), are_null)
+        } else {
+            (are_null, alike)
+        };
+        if surely == possibly {
+            return self.bind(env, x, Type::exactly(&Term::truth(surely)));
+        }
+        let is = |truth: i64| Formula::equal(&Var::NU.into(), &truth.into());
+        self.bind(env, x, Type::Int(is(0).and(&possibly).or(&is(1).and(&!surely)).into()))
+    }
+
     pub(super) fn writable(&self, env: &Environment, y: Var) -> Checked {
         let found = self.type_at(env, &y.into())?;
         let (ownership, needed) = match found.as_pointer().map(|pointer| &pointer.target) {
@@ -90,13 +132,19 @@ impl Kernel<'_> {
     pub(super) fn follow(&mut self, env: &mut Environment, path: &Path) -> Checked {
         for not_null in self.references_on(env, path)? {
             unsound!(UnnamedIsNotNull if not_null.is_none() => continue);
-            if self.options.check_null {
-                self.prove(env, Premise::NotNull, not_null.clone().unwrap_or_else(Formula::bottom))?;
-            }
-            // A run of reads through one reference would repeat the fact.
-            if let Some(new) = not_null.filter(|new| !env.facts.iter().take(8).any(|fact| fact == new)) {
-                env.assume(new);
-            }
+            self.pass(env, not_null)?;
+        }
+        Ok(())
+    }
+
+    /// The machine is about to follow a reference, of which `not_null` says that it is not null.
+    pub(super) fn pass(&mut self, env: &mut Environment, not_null: Option<Formula>) -> Checked {
+        if self.options.check_null {
+            self.prove(env, Premise::NotNull, not_null.clone().unwrap_or_else(Formula::bottom))?;
+        }
+        // A run of reads through one reference would repeat the fact.
+        if let Some(new) = not_null.filter(|new| !env.facts.iter().take(8).any(|fact| fact == new)) {
+            env.assume(new);
         }
         Ok(())
     }

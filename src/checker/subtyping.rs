@@ -131,7 +131,7 @@ impl Comparison<'_, '_> {
             assumptions: position.assumptions.clone(),
         };
         match (found.target, needed.target) {
-            (SumTarget::Int, SumTarget::Int) => Ok(()),
+            (SumTarget::Number(_), SumTarget::Number(_)) => Ok(()),
             (SumTarget::Cell(r1, found), SumTarget::Cell(r2, needed)) => {
                 self.s_ref(beneath(), (r1, &found), (r2, &needed))
             }

@@ -62,6 +62,9 @@ impl Kernel<'_> {
         let with = |extra: &[Var]| [&bound[..], extra].concat();
         for leaf in leaves {
             leaf.refinement().map_or(Ok(()), |own| self.wf_formula(env, &with(&[Var::NU]), &own.formula))?;
+            if let Type::Shared(region, _) = leaf {
+                self.any_region(env, *region)?;
+            }
             let Some(pointer) = leaf.as_pointer() else { continue };
             self.require(
                 env,

@@ -1,6 +1,7 @@
 //! Elaborates the statements of one function, in order.
 
 use super::join::is_null;
+use super::translate::Places;
 use super::{Credulous, Demand, Globals, Temporaries, inspected};
 use crate::checker::{Checked, Kernel, Options, Premise};
 use crate::logic::{Term, Var};
@@ -9,7 +10,7 @@ use crate::syntax::core::{
     Action, Binding, Block, End, FunctionId, Hint, Path, Projection, Statement, Value,
 };
 use crate::syntax::{ShapeId, Span};
-use crate::typing::{Call, Environment, Instantiation, Node, Proof, Rule, Split, Type};
+use crate::typing::{Call, Environment, Frame, Instantiation, Node, Proof, Rule, Split, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) struct Body<'a> {
@@ -20,6 +21,8 @@ pub(super) struct Body<'a> {
     pub ghosts: FxHashMap<Var, Term>,
     /// The `=> (…)` annotations that a join has dealt with.
     pub joined: FxHashSet<Span>,
+    /// For each loop around the statement at hand, its invariant, where that binds its ghosts, and its text.
+    pub loops: Vec<(Frame, Places, Span)>,
     function: FunctionId,
 }
 
@@ -66,10 +69,13 @@ pub(super) fn elaborate(globals: &Globals, function: FunctionId) -> Proof {
         temporaries: Temporaries::new(program, &globals.definitions, block, (&parameter, result)),
         ghosts: FxHashMap::default(),
         joined: FxHashSet::default(),
+        loops: Vec::new(),
         function,
     };
     let Ok((env, names)) = body.kernel.enter() else { return Vec::new() };
     body.name_ghosts(names);
+    body.ghosts
+        .extend(program.tables().filter_map(|table| Some((table.before, env.get(table.now)?.name()?))));
     let mut state = State { env, proof: Vec::new() };
     // A refused step is in the proof already, and is the real kernel's to report.
     _ = body.block(&mut state, block, &body.returning());
@@ -137,7 +143,8 @@ impl<'a> Body<'a> {
         }
         let (span, mut goal) = (block.end.span, goal.clone());
         match &block.end.kind {
-            End::Fail | End::Again => return self.apply(state, (Rule::Fail, span), |_, _, _| Ok(false)),
+            End::Again => return self.again(state).map(|()| false),
+            End::Fail => return self.apply(state, (Rule::Fail, span), |_, _, _| Ok(false)),
             End::Value(x) | End::Return(x) => {
                 if let End::Return(_) = block.end.kind {
                     goal = self.returning();
@@ -176,6 +183,13 @@ impl<'a> Body<'a> {
                 Action::Seq(block) => self.nested(state, statement.span, block, None, frame())?,
                 Action::Let(x, Value::Block(block)) => {
                     self.nested(state, statement.span, block, Some(x), None)?
+                }
+                Action::Loop(repeated) => self.repeat(state, repeated, statement.span)?,
+                Action::Alias { left, right, .. } if self.globals.program.is_shared(left) => {
+                    [left, right].iter().try_for_each(|path| self.reach(state, path, statement.span))?;
+                    let step =
+                        |kernel: &mut Kernel, env: &mut _, rule: &_| kernel.statement(env, statement, rule);
+                    self.apply(state, (Rule::Equate, statement.span), step).map(|()| true)?
                 }
                 Action::Alias { left, right, .. } => {
                     self.alias(state, [left, right], frame(), statement.span).map(|()| true)?
@@ -239,6 +253,11 @@ impl<'a> Body<'a> {
             self.borrow(state, *operand, &demand, span)?;
         }
         let rule = match &statement.kind {
+            Action::Assign { target: y, .. } | Action::Update { array: y, .. }
+                if self.globals.program.is_shared(&(*y).into()) =>
+            {
+                Rule::Write
+            }
             Action::Let(x, value) => {
                 self.choose(state, x, value, Ahead { bound: Some(x.var), frame }, span)?
             }
@@ -280,7 +299,17 @@ impl<'a> Body<'a> {
     ) -> Checked<Rule> {
         let demand = self.temporaries.of_binding(x);
         let part = |step| demand.step(step, &self.globals.definitions);
+        if let (Value::MkRef(_) | Value::MkArray(_), Some(region)) =
+            (value, self.globals.program.region_of(x.var))
+        {
+            return Ok(Rule::New(region));
+        }
         Ok(match value {
+            Value::Deref(y) | Value::Index { array: y, .. }
+                if self.globals.program.is_shared(&(*y).into()) =>
+            {
+                Rule::Read
+            }
             Value::Var(y) => Rule::Let(self.split(state, &(*y).into(), &demand, ahead, span)?),
             Value::Deref(y) => Rule::Deref(self.split(
                 state,
@@ -302,7 +331,8 @@ impl<'a> Body<'a> {
             }
             Value::Null => Rule::Null(self.globals.plain.owning(self.shape(x.var))),
             Value::Int(_) | Value::Block(_) => Rule::LetInt,
-            Value::Primitive(..) | Value::Equal(_) => Rule::Primitive,
+            Value::Primitive(..) => Rule::Primitive,
+            Value::Equal(_) => Rule::Equal,
             Value::Input(_) => Rule::Input,
             Value::MkArray(_) => Rule::MkArray,
             Value::Index { .. } => Rule::Index,
@@ -376,7 +406,7 @@ impl<'a> Body<'a> {
         self.reach(state, place, span)?;
         claims.iter().chain([demand]).try_for_each(|each| self.align(state, place, each, span))?;
         self.measure_all(state, place, span)?;
-        let shape = self.globals.plain.shape_at(self.shape(place.root), &place.steps);
+        let shape = self.globals.program.shape_at(place);
         let (whole, divide) = (self.type_at(state, place, shape), |ty: &Type, demand: &Demand| {
             self.globals.divide(ty, shape, demand)
         });
@@ -398,6 +428,9 @@ impl<'a> Body<'a> {
     /// Holds each value that a statement has moved to the types written on it, at its destination.
     fn ascribe_operands(&mut self, state: &mut State, action: &Action) -> Checked {
         let mut ascribe = |place: Path, binding: &Binding| {
+            // What goes into a region owns nothing, so it is whole where it came from.
+            let is_stored = !place.steps.is_empty() && self.globals.program.is_shared(&place.root.into());
+            let place = if is_stored { binding.var.into() } else { place };
             self.ascribe_each(state, &place, self.shape(binding.var), &binding.types)
         };
         match action {

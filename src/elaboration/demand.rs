@@ -25,7 +25,7 @@ impl Demand {
 
     pub fn of_type(ty: &Type) -> Demand {
         match ty {
-            Type::Int(_) => Demand::All,
+            Type::Int(_) | Type::Shared(..) => Demand::All,
             Type::Tuple(components) => Demand::Tuple(components.iter().map(Demand::of_type).collect()),
             Type::Pointer(pointer) => match &pointer.target {
                 target if target.is_top() => Demand::nothing(),
@@ -51,7 +51,7 @@ impl Demand {
         };
         let inner = |annotation| Demand::of_annotation(program, annotation);
         match &annotation.kind {
-            TypeKind::Hole(None) | TypeKind::Int => Demand::All,
+            TypeKind::Hole(None) | TypeKind::Int | TypeKind::Shared(_) => Demand::All,
             TypeKind::Hole(Some(ratio)) => Demand::Each(Ownership::new(ratio.clone())),
             TypeKind::Ref(contents, share) => Demand::Cell(exact(share), Box::new(inner(contents))),
             TypeKind::Array(_, share) => exact(share).map_or(Demand::All, Demand::Each),

@@ -23,7 +23,7 @@ pub fn total_share(instances: &[Instance], index: usize, count: usize) -> Owners
 impl Globals<'_> {
     pub fn divide(&self, ty: &Type, shape: ShapeId, demand: &Demand) -> Split {
         match ty {
-            Type::Int(_) => Split { kept: ty.clone(), given: ty.clone() },
+            Type::Int(_) | Type::Shared(..) => Split { kept: ty.clone(), given: ty.clone() },
             Type::Tuple(components) => {
                 let parts = components.iter().enumerate().map(|(index, component)| {
                     let demand = demand.step(Projection::Field(index), &self.definitions);

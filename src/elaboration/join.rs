@@ -85,7 +85,10 @@ impl<'a> Body<'a> {
         for (index, arm) in arms.iter_mut().enumerate() {
             self.kernel.begin("", span, self.kernel.next_ghost());
             arm.env = self.kernel.arm(&state.env, branch, index)?;
-            if index == 0 && branch.test == Test::Null {
+            if index == 0
+                && branch.test == Test::Null
+                && self.globals.program.region_of(branch.subject).is_none()
+            {
                 // Null has any type, so it may as well own everything.
                 let owning = self.globals.plain.owning(self.shape(branch.subject));
                 self.subsume(arm, (Frame::of(vec![(branch.subject, owning)]), Vec::new()), span)?;
@@ -135,15 +138,22 @@ impl<'a> Body<'a> {
         let vars: Vec<_> = vars.unique().map(|x| (x, shape(x))).collect();
 
         let mut meeting = Meeting { test, ghosts: Vec::new(), first: self.globals.program.vars.len() as u32 };
-        let mut entries = Vec::new();
+        let (mut entries, mut tables) = (Vec::new(), Vec::new());
         for (x, shape) in &vars {
             self.unfold_alike(arms, &(*x).into(), span)?;
             let types = arms.each_ref().map(|arm| self.type_at(arm, &(*x).into(), *shape));
             let met = self.meet(&mut meeting, [&types[0], &types[1]], *shape);
+            if self.globals.program.is_table(*x) {
+                let names = types.each_ref().map(|ty| ty.name().unwrap_or_else(|| 0.into()));
+                tables.push((*x, meeting.name(names)));
+                entries.push((*x, met));
+                continue;
+            }
             entries.push((*x, before.env.get(*x).map_or(met.clone(), |old| with_leaves_of(old, &met))));
         }
 
         let mut translator = Translator::new(self.globals, &self.ghosts);
+        translator.fixed.extend(tables);
         annotated.iter().for_each(|(x, ty)| translator.declare(ty, &(*x).into()));
         for ((x, met), (_, shape)) in entries.iter_mut().zip(&vars) {
             annotated
@@ -219,7 +229,7 @@ impl<'a> Body<'a> {
                 let identity = a.identity.filter(|_| a.identity == b.identity);
                 Type::pointer(measure, identity, target.unwrap_or_else(|| self.globals.unowned(shape)))
             }
-            _ => Type::Int(measure),
+            _ => first.refined(measure),
         }
     }
 

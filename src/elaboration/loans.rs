@@ -60,7 +60,7 @@ pub fn inspected(action: &Action) -> Vec<Var> {
 /// The way to each pointer of a shape that lies beneath no other.
 fn pointer_leaves(shapes: &Shapes, shape: ShapeId) -> Vec<Vec<Projection>> {
     match shapes.get(shape) {
-        Shape::Int => Vec::new(),
+        Shape::Int | Shape::Shared(_) => Vec::new(),
         Shape::Tuple(parts) => {
             let within = |(index, part): (usize, &ShapeId)| {
                 pointer_leaves(shapes, *part)
@@ -133,8 +133,7 @@ impl Finder<'_> {
             Action::Let(_, Value::Call { arguments, .. }) => {
                 self.writes.push(pointers_within(&self.program.shapes, arguments.iter().map(shape)));
             }
-            Action::Seq(inner) | Action::Let(_, Value::Block(inner)) => self.block(inner),
-            _ => {}
+            other => other.block().into_iter().for_each(|inner| self.block(inner)),
         }
     }
 

@@ -120,8 +120,7 @@ impl Body<'_> {
     pub fn measure_all(&mut self, state: &mut State, place: &Path, span: Span) -> Checked {
         let Some(whole) = state.env.at(place).filter(|_| self.has_measures()) else { return Ok(()) };
         for (place, _) in pointers(whole, place).iter().filter(|(_, ty)| is_folded(ty)) {
-            for query in self.queries(self.globals.plain.shape_at(self.shape(place.root), &place.steps), &[])
-            {
+            for query in self.queries(self.globals.program.shape_at(place), &[]) {
                 self.measure(state, place, &query, span)?;
             }
         }
@@ -146,7 +145,7 @@ impl Body<'_> {
             known.flat_map(|(_, ty)| readings(&ty).to_vec()).map(|reading| reading.query).collect();
         for (place, folded) in pointers(&ty, &x.into()).iter().filter(|(_, ty)| is_folded(ty)) {
             let mut carried = readings(folded).to_vec();
-            for query in self.queries(self.globals.plain.shape_at(shape, &place.steps), &asked) {
+            for query in self.queries(self.globals.program.shapes.at(shape, &place.steps), &asked) {
                 if carried.iter().any(|reading| reading.query == query)
                     || !folded.covers(query.measure, &self.globals.definitions)
                 {

@@ -9,10 +9,12 @@ mod demand;
 mod division;
 mod join;
 mod loans;
+mod loops;
 mod measures;
 mod plain;
 mod recovery;
 mod shuffle;
+mod tables;
 mod temporaries;
 mod translate;
 mod typecheck;
@@ -22,14 +24,15 @@ pub use demand::Demand;
 pub use loans::{Loan, inspected};
 pub use plain::{Plain, pointers_within};
 pub use recovery::{MOST_REJECTIONS, fails_again};
+pub use tables::Changes;
 pub use temporaries::Temporaries;
 pub use typecheck::{Incomplete, Typing, typecheck};
 
 use crate::checker::{Accepted, Kernel, Obligation, Options, Oracle, Rejection, check_function};
 use crate::logic::{Var, Verdict};
-use crate::syntax::Diagnostic;
 use crate::syntax::annotation::DefinitionId;
 use crate::syntax::core::{Action, Function, FunctionId, Program, Value};
+use crate::syntax::{Diagnostic, Shape, Shapes};
 use crate::typing::{Definition, Derivation, Environment, Frame, FunctionType};
 use rustc_hash::FxHashSet;
 use translate::Translator;
@@ -38,6 +41,7 @@ use translate::Translator;
 struct Globals<'a> {
     program: &'a Program,
     plain: Plain<'a>,
+    changes: Changes,
     definitions: Vec<Definition>,
     signatures: Vec<FunctionType>,
     /// For each function, where its input's and its output's ghosts are bound.
@@ -54,17 +58,13 @@ impl Oracle for Credulous {
     }
 }
 
-/// A derivation for the kernel to judge. It fails only if a signature is missing, or no rule covers a construct.
+/// A derivation for the kernel to judge. It fails only if a signature or a region is missing.
 pub fn elaborate(program: &Program) -> Result<Derivation, Diagnostic> {
-    crate::checker::uncovered(program).map_or(Ok(()), Err)?;
-    missing_signatures(program).map_or_else(|| Ok(Attempt::new(program).derivation), Err)
+    missing_annotations(program).map_or_else(|| Ok(Attempt::new(program).derivation), Err)
 }
 
 /// Γ at as many points as the annotations reach, as if every implication held. It is for display, and proves nothing.
 pub fn sketch(program: &Program) -> (Vec<Definition>, Accepted) {
-    if crate::checker::uncovered(program).is_some() {
-        return Default::default();
-    }
     let (derivation, options) =
         (Attempt::new(program).derivation, Options { check_null: false, record: true });
     let started = program.function_ids().filter(|id| !derivation.bodies[id.0 as usize].is_empty());
@@ -145,8 +145,13 @@ fn untyped_parameter(function: &Function) -> Option<Var> {
     function.parameters.iter().copied().find(|x| typed.iter().all(|(y, _)| y != x))
 }
 
-fn missing_signatures(program: &Program) -> Option<Diagnostic> {
-    Diagnostic::all(program.functions.iter().filter_map(|function| {
+fn missing_annotations(program: &Program) -> Option<Diagnostic> {
+    let is_nested = |shape: &Shape| matches!(shape, Shape::Array(element) if *element != Shapes::INT);
+    let nested = program.vars.iter().find(|info| is_nested(program.shapes.get(info.shape))).map(|info| {
+        Diagnostic::new(info.span, "an array of anything but integers must be in a region")
+            .help("declare one, as in `region Matrix = (row: Row) array`, or let `consort verify` infer it")
+    });
+    Diagnostic::all(nested.into_iter().chain(program.functions.iter().filter_map(|function| {
         let info = program.var(untyped_parameter(function)?);
         let name = info.name.as_deref().unwrap_or("_");
         let error =
@@ -154,7 +159,7 @@ fn missing_signatures(program: &Program) -> Option<Diagnostic> {
                 .label(info.span, "`check` needs every signature")
                 .help(format!("write `{name}: TYPE`, or let `consort verify` infer it"));
         Some(error)
-    }))
+    })))
 }
 
 impl<'a> Globals<'a> {
@@ -171,7 +176,15 @@ impl<'a> Globals<'a> {
         let plain = Plain::new(program);
         let contextual = translate::contextual_definitions(&program.definitions);
         let (definitions, signatures, ghost_places) = (Vec::new(), Vec::new(), Vec::new());
-        let mut globals = Globals { program, plain, definitions, signatures, ghost_places, contextual };
+        let mut globals = Globals {
+            program,
+            plain,
+            changes: Changes::new(program),
+            definitions,
+            signatures,
+            ghost_places,
+            contextual,
+        };
         let ghosts = Default::default();
         let written = program
             .definitions
@@ -183,11 +196,8 @@ impl<'a> Globals<'a> {
 
     fn new(program: &'a Program) -> Globals<'a> {
         let (mut globals, ghosts) = (Globals::without_signatures(program), Default::default());
-        (globals.signatures, globals.ghost_places) = program
-            .functions
-            .iter()
-            .map(|function| Translator::new(&globals, &ghosts).signature(function))
-            .unzip();
+        (globals.signatures, globals.ghost_places) =
+            program.function_ids().map(|id| Translator::new(&globals, &ghosts).signature(id)).unzip();
         globals
     }
 }

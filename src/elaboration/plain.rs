@@ -23,9 +23,8 @@ pub fn pointers_within(shapes: &Shapes, roots: impl IntoIterator<Item = ShapeId>
     while let Some(shape) = pending.pop() {
         match shapes.get(shape) {
             _ if !seen.insert(shape) => {}
-            Shape::Int => {}
-            Shape::Array(_) => pointers.push(shape),
-            Shape::Ref(contents) => {
+            Shape::Int | Shape::Shared(_) => {}
+            Shape::Ref(contents) | Shape::Array(contents) => {
                 pointers.push(shape);
                 pending.push(*contents);
             }
@@ -39,7 +38,9 @@ impl<'a> Plain<'a> {
     pub fn new(program: &'a Program) -> Plain<'a> {
         let shapes = &program.shapes;
         let all = pointers_within(shapes, program.vars.iter().map(|info| info.shape).unique());
-        let recursive = all.into_iter().filter(|shape| shapes.is_recursive(*shape));
+        let recursive = all
+            .into_iter()
+            .filter(|shape| shapes.is_recursive(*shape) && matches!(shapes.get(*shape), Shape::Ref(_)));
         Plain {
             program,
             recursive: recursive.map(|shape| (shape, pointers_within(shapes, [shape]))).collect(),
@@ -79,6 +80,7 @@ impl<'a> Plain<'a> {
         let target = match (self.program.shapes.get(shape), self.instance(shape, ownership)) {
             (_, Some(instance)) => Target::Folded(vec![instance]),
             (Shape::Int, _) => return Type::Int(Refinement::top()),
+            (Shape::Shared(region), _) => return Type::Shared(*region, Refinement::top()),
             (Shape::Tuple(parts), _) => {
                 return Type::Tuple(parts.iter().map(|part| self.build(*part, ownership)).collect());
             }
@@ -101,10 +103,7 @@ impl<'a> Plain<'a> {
 
     /// The shape of what a reference holds.
     pub fn contents(&self, shape: ShapeId) -> ShapeId {
-        match self.program.shapes.get(shape) {
-            Shape::Ref(contents) => *contents,
-            _ => Shapes::INT,
-        }
+        self.program.shapes.contents(shape)
     }
 
     pub fn component(&self, shape: ShapeId, index: usize) -> ShapeId {
@@ -112,12 +111,5 @@ impl<'a> Plain<'a> {
             Shape::Tuple(components) => components.get(index).copied().unwrap_or(Shapes::INT),
             _ => Shapes::INT,
         }
-    }
-
-    pub fn shape_at(&self, shape: ShapeId, steps: &[crate::syntax::core::Projection]) -> ShapeId {
-        steps.iter().fold(shape, |outer, step| match step {
-            crate::syntax::core::Projection::Deref => self.contents(outer),
-            crate::syntax::core::Projection::Field(index) => self.component(outer, *index),
-        })
     }
 }

@@ -3,11 +3,11 @@
 use super::body::{Body, State};
 use super::{Demand, Loan};
 use crate::checker::Checked;
-use crate::logic::Var;
+use crate::logic::{Formula, Var};
 use crate::syntax::Span;
 use crate::syntax::annotation;
 use crate::syntax::core::{Path, Projection};
-use crate::typing::{Rule, Split, Target, Type};
+use crate::typing::{Frame, Rule, Split, Target, Type};
 
 impl Body<'_> {
     /// Without an annotation, each side keeps what it owns.
@@ -33,6 +33,12 @@ impl Body<'_> {
         span: Span,
     ) -> Checked {
         paths.iter().try_for_each(|path| self.reach(state, path, span))?;
+        if self.globals.program.is_shared(paths[0]) {
+            let [left, right] = paths.map(|path| state.env.at(path).and_then(Type::name));
+            let fact =
+                left.zip(right).map_or_else(Formula::bottom, |(left, right)| Formula::equal(&left, &right));
+            return self.subsume(state, (Frame { fact, ..Frame::of(Vec::new()) }, Vec::new()), span);
+        }
         let demands = self.demands(paths, frame).unwrap_or([Some(Demand::nothing()), None]);
         self.shuffle(state, paths, demands, false, span)
     }
@@ -87,7 +93,7 @@ impl Body<'_> {
             paths.iter().try_for_each(|path| self.align(state, path, demand, span))?;
         }
         let [left, right] = paths;
-        let shape = self.globals.plain.shape_at(self.shape(left.root), &left.steps);
+        let shape = self.globals.program.shape_at(left);
         let top = self.globals.plain.top(shape);
         let holds = paths.map(|path| can_hold(state, path));
         let mut node = self.node(Rule::Fail, span);

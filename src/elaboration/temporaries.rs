@@ -107,6 +107,7 @@ impl<'a> Temporaries<'a> {
                 }
                 Action::Unpack(xs, y) => self.demand(y, self.of_pattern(xs)),
                 Action::Assign { source, .. } => self.demand(source, Demand::All),
+                Action::Loop(repeated) => self.find_demands(&repeated.body, &Demand::nothing()),
                 Action::Seq(inner) => self.find_demands(inner, &Demand::nothing()),
                 _ => {}
             }

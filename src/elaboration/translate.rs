@@ -3,12 +3,13 @@
 use super::{Demand, Globals};
 use crate::logic::{Formula, Kind, Label, Substitution, Term, Var};
 use crate::syntax::ShapeId;
-use crate::syntax::annotation::{self, Answer, DefinitionId, Share, TypeKind};
-use crate::syntax::core::{Function, Path, Projection};
+use crate::syntax::annotation::{self, Answer, DefinitionId, Share, Table, TypeKind};
+use crate::syntax::core::{FunctionId, Path, Projection};
 use crate::typing::{
     Definition, Frame, FunctionType, Instance, Ownership, Pointer, Reading, Refinement, Target, Type, Weight,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
 
 /// For each ghost of a frame, the place that binds it.
 pub type Places = Vec<Path>;
@@ -19,6 +20,8 @@ pub struct Translator<'a> {
     named: &'a FxHashMap<Var, Term>,
     /// The ghosts that the annotations at hand bind.
     pub ghosts: Vec<(Var, Path)>,
+    /// What the tables stand for.
+    pub fixed: FxHashMap<Var, Term>,
     /// Labels that stand on a leaf which has a label already.
     synonyms: FxHashMap<Var, Var>,
     /// How many ownership parameters the definition at hand declares.
@@ -63,6 +66,9 @@ impl Amount for Weight {
 
 impl Substitution for Translator<'_> {
     fn var(&self, var: Var) -> Option<Term> {
+        if let Some(fixed) = self.fixed.get(&var) {
+            return Some(fixed.clone());
+        }
         if var.0 < Var::RESERVED || self.globals.program.var(var).slot.is_some() {
             return None;
         }
@@ -73,12 +79,23 @@ impl Substitution for Translator<'_> {
 
 impl<'a> Translator<'a> {
     pub fn new(globals: &'a Globals<'a>, named: &'a FxHashMap<Var, Term>) -> Translator<'a> {
-        Translator { globals, named, ghosts: Vec::new(), synonyms: FxHashMap::default(), declared: 0 }
+        let table = |Table { now, before }| {
+            [(now, now.into()), (before, named.get(&before).cloned().unwrap_or(now.into()))]
+        };
+        let fixed = globals.program.tables().flat_map(table).collect();
+        Translator { globals, named, fixed, ghosts: Vec::new(), synonyms: FxHashMap::default(), declared: 0 }
     }
 
     /// Finds the names that an annotation of `place` binds. Comes before any translation.
     pub fn declare(&mut self, annotation: &annotation::Type, place: &Path) {
         self.declare_under(annotation, place, None);
+    }
+
+    /// Gives each table a ghost, which it stands for from here on. Gives the entries that say so.
+    pub fn declare_tables(&mut self, tables: &BTreeSet<Var>) -> Vec<(Var, Type)> {
+        self.ghosts.extend(tables.iter().map(|table| (*table, Path::from(*table))));
+        self.fixed.extend(tables.iter().map(|table| (*table, table.as_bound().into())));
+        tables.iter().map(|table| (*table, Type::exactly(&table.as_bound().into()))).collect()
     }
 
     fn declare_under(&mut self, annotation: &annotation::Type, place: &Path, label: Option<Var>) {
@@ -107,7 +124,7 @@ impl<'a> Translator<'a> {
                 }
             }
             TypeKind::Refined(inner, _) | TypeKind::Such(inner, _) => self.declare_under(inner, place, label),
-            TypeKind::Hole(_) | TypeKind::Int | TypeKind::Named { .. } => {}
+            TypeKind::Hole(_) | TypeKind::Int | TypeKind::Shared(_) | TypeKind::Named { .. } => {}
         }
     }
 
@@ -146,6 +163,7 @@ impl<'a> Translator<'a> {
                 });
             }
             TypeKind::Int => return Type::Int(Refinement::top()),
+            TypeKind::Shared(region) => return Type::Shared(*region, Refinement::top()),
             TypeKind::Tuple(components) => {
                 let component = |(index, component)| {
                     self.translate(
@@ -251,9 +269,9 @@ impl<'a> Translator<'a> {
         }
     }
 
-    pub fn signature(mut self, function: &Function) -> (FunctionType, [Places; 2]) {
+    pub fn signature(mut self, id: FunctionId) -> (FunctionType, [Places; 2]) {
+        let (program, function) = (self.globals.program, self.globals.program.function(id));
         let annotation::Signature { inputs, result, outputs } = &function.signature;
-        let program = self.globals.program;
         let entry = |this: &Self, (x, ty): &(Var, annotation::Type)| {
             (*x, this.translate(ty, program.var(*x).shape, None))
         };
@@ -264,6 +282,7 @@ impl<'a> Translator<'a> {
         let listed = outputs.as_ref().map_or(&[][..], |frame| &frame.entries);
         listed.iter().for_each(|(x, ty)| self.declare(ty, &(*x).into()));
         result.iter().for_each(|ty| self.declare(ty, &Var::NU.into()));
+        let tables = self.declare_tables(self.globals.changes.of_function(id));
         let mut entries = input.entries.clone();
         for (x, ty) in &mut entries {
             listed.iter().filter(|(y, _)| y == x).for_each(|each| *ty = entry(&self, each).1);
@@ -275,6 +294,7 @@ impl<'a> Translator<'a> {
                 .as_ref()
                 .map_or_else(|| self.globals.plain.top(shape), |ty| self.translate(ty, shape, None)),
         ));
+        entries.extend(tables);
         let fact = outputs.as_ref().map_or_else(Formula::top, |frame| frame.fact.clone());
         let (output, output_places) = self.frame(entries, &fact, input.ghosts.len());
         (FunctionType { input, output }, [input_places, output_places])
@@ -286,10 +306,10 @@ fn strengthen<O: Clone>(ty: Type<O>, formula: &Formula, binder: Option<Var>) -> 
     let refine =
         |old: &Refinement| Refinement { binder: binder.or(old.binder), formula: formula.and(&old.formula) };
     match ty {
-        Type::Int(old) => Type::Int(refine(&old)),
         Type::Pointer(old) => {
             Type::Pointer(Pointer { measure: refine(&old.measure), ..(*old).clone() }.into())
         }
+        Type::Int(ref old) | Type::Shared(_, ref old) => ty.refined(refine(old)),
         Type::Tuple(mut components) => {
             let last = components.pop().map(|last| strengthen(last, formula, binder));
             Type::Tuple(components.into_iter().chain(last).collect())
@@ -321,7 +341,7 @@ fn is_contextual(annotation: &annotation::Type, named: &FxHashSet<DefinitionId>)
         })
     };
     match &annotation.kind {
-        TypeKind::Hole(_) | TypeKind::Int => false,
+        TypeKind::Hole(_) | TypeKind::Int | TypeKind::Shared(_) => false,
         TypeKind::Named { definition, arguments, .. } => {
             named.contains(definition)
                 || arguments.iter().flatten().any(|term| depends(&Formula::zero(term.clone())))

@@ -1,7 +1,7 @@
 //! Elaboration followed by the kernel, as `check` runs them.
 
 use super::recovery::rejections;
-use super::{Attempt, missing_signatures};
+use super::{Attempt, missing_annotations};
 use crate::checker::{Accepted, CheckSet, Options, Rejection, Theorem, prove};
 use crate::syntax::Diagnostic;
 use crate::syntax::core::Program;
@@ -37,12 +37,8 @@ impl Typing {
 }
 
 pub fn typecheck(program: &Program, options: Options) -> Typing {
-    if let Some(missing) = crate::checker::uncovered(program) {
-        let derivation = Derivation { definitions: Vec::new(), signatures: Vec::new(), bodies: Vec::new() };
-        return Typing::Incomplete(Box::new(Incomplete { missing, derivation, rejections: Vec::new() }));
-    }
     let attempt = Attempt::new(program);
-    if let Some(missing) = missing_signatures(program) {
+    if let Some(missing) = missing_annotations(program) {
         let rejections = rejections(program, &attempt, options, None);
         return Typing::Incomplete(Box::new(Incomplete {
             missing,

@@ -4,11 +4,14 @@
 mod annotations;
 mod job;
 mod missing;
+mod observe;
 mod obstacle;
 mod ownership;
 mod problem;
 mod provers;
 mod refinements;
+mod regional;
+mod sharing;
 mod summaries;
 
 pub use annotations::{Emitted, Parameter, Solution, Style, Unknown, UnknownKind, emit, instantiate};

@@ -95,6 +95,7 @@ pub fn conflict_diagnostic(conflict: &Conflict, suggestion: Option<&(Span, Strin
                 Reason::Call => "this call hands over what the callee needs",
                 Reason::Return => "the function gives back no more than it has here",
                 Reason::Join => "only what both branches have goes on from here",
+                Reason::Turn => "each turn of this loop must leave what it started with",
                 Reason::Shuffle => "ownership is shared out here",
                 Reason::Annotation => "this annotation fixes an ownership",
             },

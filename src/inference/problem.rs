@@ -1,29 +1,28 @@
 //! What is left to find once ownership is settled: the kernel's obligations over unknown predicates.
 
 use super::annotations::{Annotations, Edit, template};
+use super::observe::{DENSE, SPARSE, observe};
 use super::obstacle::Refused;
 use super::ownership::{self, Failure};
 use super::refinements::{Effort, Extent, LONG, Observation, System, guess, open_parts};
+use super::sharing::{Shared, nested_arrays, share, written_at};
 use super::{Obstacle, Options, summaries};
 use crate::checker::{self, Obligation, Oracle, Passed, Premise};
 use crate::elaboration::elaborate;
 use crate::logic::{Prover, Stop, Verdict};
-use crate::monitor::{Sample, Sampling, sample};
-use crate::search::biased;
-use crate::semantics::Config;
 use crate::syntax::Span;
 use crate::syntax::core::{Point, Program};
-use crate::typing::Derivation;
-use rustc_hash::{FxHashMap, FxHashSet};
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
 use std::time::Duration;
 
-const RUNS: u64 = 8;
 /// Sampling needs the kernel's record, which is large. Without samples, guessing starts from counterexamples.
 const MOST_POINTS_SAMPLED: u32 = 20_000;
-const SAMPLING: Sampling = Sampling { fuel: 600, reach: 6 };
-const MOST_OBSERVATIONS_EACH: usize = 40;
 
 pub struct Problem {
+    /// With the regions that inference has added.
+    pub program: Program,
+    pub shared: Shared,
     pub annotations: Annotations,
     pub obligations: Vec<Obligation>,
     pub observations: Vec<Observation>,
@@ -52,17 +51,36 @@ impl Oracle for Collector {
 }
 
 impl Problem {
-    /// The error is `None` if time ran out.
-    pub fn new(program: &Program, options: &Options) -> Result<Problem, Option<Obstacle>> {
+    /// The one that shares the least.
+    pub fn first(written: &Program, options: &Options) -> Result<Problem, Option<Obstacle>> {
+        Problem::new(written, nested_arrays(written), false, options)
+    }
+
+    /// Shares the pointers of `shared`, and those whose ownership cannot be divided. The error is `None` if time ran out.
+    pub fn new(
+        written: &Program,
+        mut shared: Shared,
+        is_rich: bool,
+        options: &Options,
+    ) -> Result<Problem, Option<Obstacle>> {
         let mut banned = FxHashSet::default();
         loop {
-            let plan = ownership::plan(program, &banned).map_err(|failure| match failure {
-                Failure::Conflict(conflict) => Some(Obstacle::Ownership(conflict, None)),
-                Failure::GaveUp => None,
-            })?;
-            let annotations = template(program, &plan, options.check_null);
+            let program = &share(written, &shared);
+            let plan = match ownership::plan(program, &banned) {
+                Ok(plan) => plan,
+                Err(Failure::GaveUp) => return Err(None),
+                Err(Failure::Conflict(conflict)) => {
+                    let more = written_at(program, &conflict.iter().map(|(span, _)| *span).collect_vec());
+                    if more.is_empty() {
+                        return Err(Some(Obstacle::Ownership(conflict, None)));
+                    }
+                    shared.extend(more);
+                    continue;
+                }
+            };
+            let annotations = template(program, &plan, options.check_null, is_rich);
             let refused = match Problem::pose(program, &annotations, &plan.blind_reads, options) {
-                Ok(problem) => return Ok(problem.summarised(program, options)),
+                Ok(problem) => return Ok(Problem { shared, ..problem.summarised(options) }),
                 Err(refused) => refused,
             };
             // Two copies of a folded structure are unfolded apart, so the kernel may not see an alias that the plan does.
@@ -83,12 +101,12 @@ impl Problem {
 
     /// Has the kernel check the annotations, with every implication put off.
     fn pose(
-        program: &Program,
+        plain: &Program,
         annotations: &Annotations,
         blind_reads: &[Span],
         options: &Options,
     ) -> Result<Problem, Box<Refused>> {
-        let program = annotations.apply(program);
+        let program = annotations.apply(plain);
         let derivation = elaborate(&program).expect("the template has every signature");
         let mut collector = Collector {
             prover: Prover::new(Duration::from_millis(500)),
@@ -106,9 +124,15 @@ impl Problem {
             Ok(accepted) => {
                 let Collector { obligations, .. } = collector;
                 let has_checks = obligations.iter().any(|obligation| !obligation.goal.has_unknown());
-                let observations =
-                    if record && has_checks { observe(&program, &derivation, &accepted) } else { Vec::new() };
+                let harvest = if program.regions.is_empty() { SPARSE } else { DENSE };
+                let observations = if record && has_checks {
+                    observe(&program, &derivation, &accepted, harvest)
+                } else {
+                    Vec::new()
+                };
                 Ok(Problem {
+                    program: plain.clone(),
+                    shared: Shared::new(),
                     annotations: annotations.clone(),
                     obligations,
                     observations,
@@ -119,23 +143,31 @@ impl Problem {
         }
     }
 
-    fn summarised(self, program: &Program, options: &Options) -> Problem {
+    fn summarised(self, options: &Options) -> Problem {
         let attempt = || {
-            let system = self.system(program, 0, Extent::Summaries)?;
+            let system = self.system(0, Extent::Summaries)?;
             let lemmas = guess(&system, &self.observations, Effort::Shallow, options.patience)?.lemmas;
             let mut annotations = self.annotations.clone();
             summaries::put_in(&mut annotations, &system, &lemmas).then_some(())?;
-            Problem::pose(program, &annotations, &self.blind_reads, options).ok()
+            Problem::pose(&self.program, &annotations, &self.blind_reads, options).ok()
         };
-        (self.is_long() && options.guess).then(attempt).flatten().unwrap_or(self)
+        (self.is_long() && options.guess && self.program.regions.is_empty())
+            .then(attempt)
+            .flatten()
+            .unwrap_or(self)
+    }
+
+    /// How many parameters its predicates have in all.
+    pub fn width(&self) -> usize {
+        self.annotations.unknowns.iter().map(|unknown| unknown.parameters.len()).sum()
     }
 
     pub fn is_long(&self) -> bool {
         self.obligations.iter().any(|obligation| obligation.facts.len() > LONG)
     }
 
-    pub fn system(&self, program: &Program, depth: usize, extent: Extent) -> Option<System> {
-        System::new(program, &self.annotations.unknowns, &self.obligations, depth, extent)
+    pub fn system(&self, depth: usize, extent: Extent) -> Option<System> {
+        System::new(&self.program, &self.annotations.unknowns, &self.obligations, depth, extent)
     }
 }
 
@@ -153,34 +185,4 @@ fn points_at(program: &Program, span: Span) -> Vec<Point> {
         });
     }
     points
-}
-
-/// Runs the program, and notes of which values each predicate is claimed.
-fn observe(program: &Program, derivation: &Derivation, accepted: &checker::Accepted) -> Vec<Observation> {
-    let (mut observations, mut seen, mut counts) = (Vec::new(), FxHashSet::default(), FxHashMap::default());
-    let mut report = |sample: Sample| {
-        let (unknown, string) =
-            (sample.application.predicate, sample.call_string().take(super::DEEPEST).collect::<Vec<_>>());
-        let count = counts.entry((unknown, string.first().copied())).or_insert(0);
-        let observation = Observation { unknown, string, values: sample.values };
-        if *count < MOST_OBSERVATIONS_EACH && seen.insert(observation.clone()) {
-            *count += 1;
-            observations.push(observation);
-        }
-    };
-    let start = Config::new(program);
-    let sampling = Sampling { fuel: SAMPLING.fuel + 2 * u64::from(program.points), ..SAMPLING };
-    for seed in 0..RUNS {
-        let (end, _) = sample(
-            start.clone(),
-            (&derivation.definitions, &accepted.judgments),
-            &mut biased(seed),
-            sampling,
-            &mut report,
-        );
-        if end.inputs().len() == 0 {
-            break;
-        }
-    }
-    observations
 }

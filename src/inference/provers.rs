@@ -5,23 +5,38 @@ use super::missing::Missing;
 use super::obstacle::{suggest_alias, unproved};
 use super::problem::Problem;
 use super::refinements::{
-    Effort, Extent, Goal, Guess, Lemmas, System, guess, horn_problem, select, with_lemmas,
+    Effort, Extent, Goal, Guess, Lemmas, System, guess, horn_problem, learn, select, with_lemmas,
 };
-use super::{DEEPEST, Host, Job, News, Obstacle, Refused};
+use super::{DEEPEST, Host, Job, News, Obstacle, Refused, regional};
 use crate::logic::{HornAnswer, Spacer, Stop};
 use itertools::Itertools;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 /// The systems of one problem, each made when it is first wanted.
-struct Board {
+pub(super) struct Board {
     job: Arc<Job>,
     host: Arc<dyn Host>,
-    problem: Problem,
+    pub problem: Problem,
     depths: Vec<Depth>,
     /// How many of the first depths are known to have no solution.
     refuted: AtomicUsize,
+    verdict: Mutex<Option<Arc<Verdict>>>,
+}
+
+/// That there is no typing is told only when every attempt has let go of this, since another may yet find one.
+pub(super) struct Verdict {
+    host: Arc<dyn Host>,
+    obstacle: OnceLock<Obstacle>,
+}
+
+impl Drop for Verdict {
+    fn drop(&mut self) {
+        if let Some(obstacle) = self.obstacle.take() {
+            self.host.tell(News::Untypable(obstacle));
+        }
+    }
 }
 
 struct Depth {
@@ -35,11 +50,7 @@ struct Depth {
 /// `refused` is what the kernel said of the program as it is written.
 pub fn infer(job: &Arc<Job>, host: &Arc<dyn Host>, refused: Option<Box<Refused>>) {
     let Job { source, program, options, .. } = &**job;
-    if let Some(construct) = crate::checker::uncovered(program) {
-        host.tell(News::Clauses(None));
-        return host.tell(News::Unproved(construct));
-    }
-    let problem = match Problem::new(program, options) {
+    let problem = match Problem::first(program, options) {
         Ok(problem) => problem,
         Err(obstacle) => {
             host.tell(News::Clauses(None));
@@ -52,21 +63,16 @@ pub fn infer(job: &Arc<Job>, host: &Arc<dyn Host>, refused: Option<Box<Refused>>
             };
         }
     };
-    let depths = options.depth.map_or(0..=DEEPEST, |depth| depth..=depth);
-    let depths =
-        depths.map(|depth| Depth { depth, system: OnceLock::new(), guess: OnceLock::new() }).collect();
-    let board = Arc::new(Board {
-        job: job.clone(),
-        host: host.clone(),
-        problem,
-        depths,
-        refuted: AtomicUsize::new(0),
-    });
+    let (has_regions, can_share_more) =
+        (!problem.program.regions.is_empty(), regional::wider(&problem).is_some());
+    let verdict = Arc::new(Verdict { host: host.clone(), obstacle: OnceLock::new() });
+    let board = Board::new(job, host, problem, Some(verdict.clone()));
     host.tell(News::Clauses(board.script(0)));
     if let (true, Some(refused)) = (board.problem.annotations.unknowns.is_empty(), refused) {
         // With nothing to infer, the kernel's own account of the same fault says the most.
         let is_unproved = |obligation: &crate::checker::Obligation| obligation.span == refused.rejection.span;
         if board.problem.blind_reads.is_empty()
+            && !can_share_more
             && board.problem.annotations.edits.is_empty()
             && board.problem.obligations.iter().any(is_unproved)
         {
@@ -77,9 +83,20 @@ pub fn infer(job: &Arc<Job>, host: &Arc<dyn Host>, refused: Option<Box<Refused>>
         let (board, command) = (board.clone(), command.clone());
         host.clone().spawn(Box::new(move || board.external(&command)));
     }
+    if has_regions {
+        return regional::attempt(job, host, &board);
+    }
     if board.nearby_guess() || board.shallow_guess() || board.first_guess(0) {
         return;
     }
+    if can_share_more && options.guess {
+        let (job, own, board, verdict) = (job.clone(), host.clone(), board.clone(), verdict.clone());
+        host.clone().spawn(Box::new(move || {
+            regional::attempt(&job, &own, &board);
+            drop(verdict);
+        }));
+    }
+    drop(verdict);
     if options.spacer {
         let board = board.clone();
         host.clone().spawn(Box::new(move || board.spacer()));
@@ -88,11 +105,41 @@ pub fn infer(job: &Arc<Job>, host: &Arc<dyn Host>, refused: Option<Box<Refused>>
 }
 
 impl Board {
+    pub fn new(
+        job: &Arc<Job>,
+        host: &Arc<dyn Host>,
+        problem: Problem,
+        verdict: Option<Arc<Verdict>>,
+    ) -> Arc<Board> {
+        let depths = job.options.depth.map_or(0..=DEEPEST, |depth| depth..=depth);
+        let depths =
+            depths.map(|depth| Depth { depth, system: OnceLock::new(), guess: OnceLock::new() }).collect();
+        let (job, host, refuted) = (job.clone(), host.clone(), AtomicUsize::new(0));
+        Arc::new(Board { job, host, problem, depths, refuted, verdict: Mutex::new(verdict) })
+    }
+
+    /// Gives whether lemmas of up to `guards` guards came to a certificate.
+    pub fn learn(&self, index: usize, guards: usize) -> bool {
+        let Some(system) = self.system(index).filter(|_| self.is_open(index)) else { return false };
+        let start = std::time::Instant::now();
+        let learnt = learn(system, &self.problem.observations, guards, self.job.options.patience / 2);
+        if std::env::var_os("TIMES").is_some() {
+            eprintln!(
+                "learn depth {index} guards {guards} obs {} clauses {}: {:?} {:?}",
+                self.problem.observations.len(),
+                system.clauses.len(),
+                learnt.as_ref().map(|it| it.failed),
+                start.elapsed()
+            );
+        }
+        learnt.is_some_and(|guess| self.conclude(index, &guess))
+    }
+
     /// `None` also if this depth tells no more call strings apart than the one before.
     fn system(&self, index: usize) -> Option<&System> {
         let make = |index: usize| {
             let Depth { depth, system, .. } = self.depths.get(index)?;
-            system.get_or_init(|| self.problem.system(&self.job.program, *depth, Extent::Whole)).as_ref()
+            system.get_or_init(|| self.problem.system(*depth, Extent::Whole)).as_ref()
         };
         let is_finer = |system: &&System| {
             index == 0 || make(index - 1).is_some_and(|coarser| system.is_finer_than(coarser))
@@ -118,7 +165,7 @@ impl Board {
         let Some(solution) = select(system, lemmas).map(|selected| system.assemble(&selected)) else {
             return false;
         };
-        let Job { source, program, .. } = &*self.job;
+        let (source, program) = (&self.job.source, &self.problem.program);
         let mut texts = [Style::Lean, Style::Distributed, Style::Exact]
             .into_iter()
             .map(|style| emit(source, program, &self.problem.annotations.solved(program, &solution, style)))
@@ -133,19 +180,18 @@ impl Board {
 
     /// In a long function, the facts nearest to each goal are mostly enough.
     fn nearby_guess(&self) -> bool {
-        let Job { program, options, .. } = &*self.job;
+        let options = &self.job.options;
         let wanted = self.problem.is_long() && options.guess;
-        wanted
-            .then(|| self.problem.system(program, self.depths[0].depth, Extent::Nearby))
-            .flatten()
-            .is_some_and(|system| {
+        wanted.then(|| self.problem.system(self.depths[0].depth, Extent::Nearby)).flatten().is_some_and(
+            |system| {
                 [Effort::Plain, Effort::Conditional].into_iter().any(|effort| {
                     let guess = guess(&system, &self.problem.observations, effort, options.patience / 2);
                     guess.is_some_and(|guess| {
                         guess.failed.is_none() && self.submit_for(&system, 0, &guess.lemmas)
                     })
                 })
-            })
+            },
+        )
     }
 
     /// Many programs with arrays or lists assert nothing of their contents.
@@ -156,13 +202,16 @@ impl Board {
     }
 
     fn first_guess(&self, index: usize) -> bool {
-        let Some(guess) = self.depths[index].guess.get_or_init(|| self.guess(index, Effort::Plain)) else {
-            return false;
-        };
+        let guess = self.depths[index].guess.get_or_init(|| self.guess(index, Effort::Plain));
+        guess.as_ref().is_some_and(|guess| self.conclude(index, guess))
+    }
+
+    /// Submits a guess that is a proof, and tells what any other leaves unproved.
+    fn conclude(&self, index: usize, guess: &Guess) -> bool {
         match (guess.failed, self.system(index)) {
             (Some(failed), Some(system)) => {
                 let check = &system.clauses[failed];
-                let missing = Missing::new(&self.job.program, &self.problem.annotations, system, check);
+                let missing = Missing::new(&self.problem.program, &self.problem.annotations, system, check);
                 self.host.tell(News::Unproved(missing.add_to(unproved(check.span, check.premise))))
             }
             _ => return self.submit(index, &guess.lemmas),
@@ -254,13 +303,19 @@ impl Board {
         if let Some(check) = checks.get(counts.partition_point(|count| !is_refuted(*count))) {
             let depth = Some(system.depth).filter(|depth| *depth > 0 || self.job.options.depth.is_some());
             let blind_reads = self.problem.blind_reads.clone();
-            self.host.tell(News::Untypable(Obstacle::Refinement {
+            self.refute(Obstacle::Refinement {
                 span: check.span,
                 premise: check.premise,
                 depth,
                 blind_reads,
-                missing: Missing::new(&self.job.program, &self.problem.annotations, system, check),
-            }));
+                missing: Missing::new(&self.problem.program, &self.problem.annotations, system, check),
+            });
+        }
+    }
+
+    fn refute(&self, obstacle: Obstacle) {
+        if let Some(verdict) = self.verdict.lock().ok().and_then(|mut verdict| verdict.take()) {
+            _ = verdict.obstacle.set(obstacle);
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::substitute::SHARED;
 use super::{Application, Atom, Formula, Integer, Kind, Label, Term, Var};
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 /// Values for the variables, and the call string.
@@ -16,6 +17,44 @@ pub trait Valuation {
     /// Whether an unknown predicate holds of these values of its arguments.
     fn satisfies(&self, _application: &Application, _values: Vec<Integer>) -> bool {
         true
+    }
+
+    /// What the table with the first number holds at the others.
+    fn entry(&self, _values: &[Integer]) -> Integer {
+        Integer::ZERO
+    }
+
+    /// The values at which a `forall` is tried. Evaluation cannot try them all.
+    fn domain(&self) -> Vec<Integer> {
+        Vec::new()
+    }
+}
+
+/// A valuation with values for the quantified variables too.
+struct Extended<'a, V: ?Sized>(&'a V, &'a [(Var, Integer)]);
+
+impl<V: Valuation + ?Sized> Valuation for Extended<'_, V> {
+    fn value(&self, var: Var) -> Integer {
+        self.1
+            .iter()
+            .find(|(own, _)| *own == var)
+            .map_or_else(|| self.0.value(var), |(_, value)| value.clone())
+    }
+
+    fn in_context(&self, prefix: &[Label]) -> bool {
+        self.0.in_context(prefix)
+    }
+
+    fn satisfies(&self, application: &Application, values: Vec<Integer>) -> bool {
+        self.0.satisfies(application, values)
+    }
+
+    fn entry(&self, values: &[Integer]) -> Integer {
+        self.0.entry(values)
+    }
+
+    fn domain(&self) -> Vec<Integer> {
+        self.0.domain()
     }
 }
 
@@ -40,6 +79,9 @@ impl Term {
                 Atom::Quotient(pair) => divide(pair, Integer::quotient),
                 Atom::Remainder(pair) => divide(pair, Integer::remainder),
                 Atom::If(condition, pair) => pair[usize::from(!condition.eval(valuation))].eval(valuation),
+                Atom::Entry(terms) => {
+                    valuation.entry(&terms.iter().map(|term| term.eval(valuation)).collect_vec())
+                }
             };
             &sum + &(k * &value)
         })
@@ -50,6 +92,19 @@ impl Formula {
     /// Conjunctions and disjunctions are evaluated from the left, and only as far as needed.
     pub fn eval(&self, valuation: &(impl Valuation + ?Sized)) -> bool {
         self.eval_shared(valuation, &mut FxHashMap::default())
+    }
+
+    /// Whether `test` holds however the quantified variables are drawn from the valuation's domain.
+    pub fn for_all(
+        &self,
+        valuation: &(impl Valuation + ?Sized),
+        test: &mut dyn FnMut(&dyn Valuation) -> bool,
+    ) -> bool {
+        const MOST_TRIED: usize = 100_000;
+        let domain = valuation.domain();
+        let values = |var| domain.iter().map(move |value| (var, value.clone()));
+        let choices = self.quantified().into_iter().map(values).multi_cartesian_product();
+        choices.take(MOST_TRIED).all(|choice| test(&Extended(valuation, &choice)))
     }
 
     fn eval_shared<'a>(
@@ -73,10 +128,63 @@ impl Formula {
             Kind::Not(inner) => !inner.eval_shared(valuation, done),
             Kind::And(parts) => parts.iter().all(|part| part.eval_shared(valuation, done)),
             Kind::Or(parts) => parts.iter().any(|part| part.eval_shared(valuation, done)),
+            Kind::Forall(body) => body.for_all(valuation, &mut |extended| body.eval(extended)),
         };
         if shared {
             done.insert(self, value);
         }
         value
+    }
+}
+
+impl Formula {
+    /// Visits the applications that must hold for the formula to hold, each with the values of its arguments.
+    pub fn each_claim(&self, valuation: &dyn Valuation, visit: &mut dyn FnMut(&Application, Vec<Integer>)) {
+        let mut needed = Vec::new();
+        select(self, valuation, &mut needed);
+        for claim in needed {
+            match claim.kind() {
+                Kind::Unknown(application) => visit(
+                    application,
+                    application.arguments.iter().map(|term| term.eval(valuation)).collect(),
+                ),
+                Kind::Forall(body) if body.has_unknown() => {
+                    body.for_all(valuation, &mut |extended| {
+                        body.each_claim(extended, visit);
+                        true
+                    });
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+/// Whether the formula holds if every application and `forall` does. If so, adds those that it needs.
+fn select<'f>(formula: &'f Formula, valuation: &dyn Valuation, selected: &mut Vec<&'f Formula>) -> bool {
+    let start = selected.len();
+    match formula.kind() {
+        Kind::Unknown(_) | Kind::Forall(_) => {
+            selected.push(formula);
+            true
+        }
+        Kind::And(parts) => {
+            let holds = parts.iter().all(|part| select(part, valuation, selected));
+            selected.truncate(if holds { selected.len() } else { start });
+            holds
+        }
+        Kind::Or(parts) => {
+            let mut first = None;
+            for part in parts {
+                if select(part, valuation, selected) {
+                    if selected.len() == start {
+                        return true;
+                    }
+                    first.get_or_insert(selected.split_off(start));
+                }
+            }
+            first.map(|needed| selected.extend(needed)).is_some()
+        }
+        _ => formula.eval(valuation),
     }
 }

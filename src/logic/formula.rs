@@ -16,6 +16,7 @@ struct Node {
     kind: Kind,
     hash: u64,
     size: u32,
+    has_quantifier: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -32,6 +33,8 @@ pub enum Kind {
     Not(Formula),
     And(Vec<Formula>),
     Or(Vec<Formula>),
+    /// It holds for all values of the [quantified](super::Var::quantified) variables.
+    Forall(Formula),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -51,12 +54,18 @@ impl Formula {
             Kind::Bool(_) | Kind::Context(_) => 1,
             Kind::Zero(term) | Kind::NonPositive(term) => term.size(),
             Kind::Unknown(call) => call.arguments.iter().map(Term::size).fold(1, u32::saturating_add),
-            Kind::Not(inner) => inner.size(),
+            Kind::Not(inner) | Kind::Forall(inner) => inner.size(),
             Kind::And(parts) | Kind::Or(parts) => {
                 parts.iter().map(Formula::size).fold(1, u32::saturating_add)
             }
         };
-        Formula(Arc::new(Node { hash: FxBuildHasher.hash_one(&kind), size, kind }))
+        let has_quantifier = match &kind {
+            Kind::Forall(_) => true,
+            Kind::Not(inner) => inner.has_quantifier(),
+            Kind::And(parts) | Kind::Or(parts) => parts.iter().any(Formula::has_quantifier),
+            _ => false,
+        };
+        Formula(Arc::new(Node { hash: FxBuildHasher.hash_one(&kind), size, has_quantifier, kind }))
     }
 
     pub fn kind(&self) -> &Kind {
@@ -66,6 +75,11 @@ impl Formula {
     /// The number of nodes, counted as a tree.
     pub fn size(&self) -> u32 {
         self.0.size
+    }
+
+    /// Whether a `forall` stands among its connectives.
+    pub fn has_quantifier(&self) -> bool {
+        self.0.has_quantifier
     }
 
     pub fn top() -> Formula {
@@ -138,6 +152,17 @@ impl Formula {
 
     pub fn unknown(application: Application) -> Formula {
         Formula::new(Kind::Unknown(application))
+    }
+
+    /// Each conjunct of what a guard implies gets a `forall` of its own, if it needs one.
+    pub fn forall(body: &Formula) -> Formula {
+        let Some((last, guards)) = body.disjuncts().split_last() else { return Formula::bottom() };
+        Formula::all(last.conjuncts().iter().map(|part| {
+            match Formula::any(guards.iter().chain([part]).cloned()) {
+                part if part.quantified().is_empty() => part,
+                part => Formula::new(Kind::Forall(part)),
+            }
+        }))
     }
 
     pub fn all(parts: impl IntoIterator<Item = Formula>) -> Formula {

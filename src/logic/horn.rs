@@ -1,7 +1,8 @@
 //! Constrained Horn clauses: their CHC-COMP text, and Z3's Spacer.
 
+use super::instances::equated;
 use super::solver::check;
-use super::{Answer, Application, Atom, Formula, Integer, Kind, Term, Var, model};
+use super::{Answer, Application, Atom, Classes, Formula, Integer, Kind, Term, Var, model};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
@@ -147,10 +148,15 @@ struct ClauseWriter {
     equations: Vec<String>,
     /// Large subformulas get a variable each, so that a shared one is written once.
     named: FxHashMap<Formula, String>,
+    /// The entries of tables, each with the variable that stands for it.
+    entries: Vec<(Vec<Term>, String)>,
+    /// Tables that no equation links are never known to be equal.
+    equated: Classes<Term>,
 }
 
 impl ClauseWriter {
     fn clause(mut self, clause: &HornClause, predicates: &[Vec<bool>]) -> String {
+        self.equated = equated(&clause.constraint);
         let mut body: Vec<_> =
             clause.premises.iter().map(|premise| self.application(premise, predicates)).collect();
         let head =
@@ -214,6 +220,10 @@ impl ClauseWriter {
                 format!("(and true {})", sites.collect::<Vec<_>>().join(" "))
             }
             Kind::Unknown(_) => unreachable!("a clause's constraint holds no unknown"),
+            Kind::Forall(_) => {
+                let name = self.variable(format!("q{}", self.named.len()), true);
+                return self.named.entry(formula.clone()).or_insert(name).clone();
+            }
             Kind::Not(inner) => format!("(not {})", self.formula(inner)),
             Kind::And(parts) => format!("(and {})", parts.iter().map(|part| self.formula(part)).join(" ")),
             Kind::Or(parts) => format!("(or {})", parts.iter().map(|part| self.formula(part)).join(" ")),
@@ -226,6 +236,24 @@ impl ClauseWriter {
         name
     }
 
+    /// The format has no functions. So an entry is a variable, equal to each other one whose indices are equal.
+    fn entry(&mut self, terms: &[Term]) -> String {
+        if let Some((_, name)) = self.entries.iter().find(|(other, _)| other == terms) {
+            return name.clone();
+        }
+        let name = self.variable(format!("e{}", self.entries.len()), false);
+        let earlier = self.entries.clone();
+        self.entries.push((terms.to_vec(), name.clone()));
+        for (other, value) in earlier.iter().filter(|(other, _)| other.len() == terms.len()) {
+            let same = Formula::all(terms.iter().zip(other).map(|(a, b)| Formula::equal(a, b)));
+            if !same.is_bottom() && self.equated.are_linked(&terms[0], &other[0]) {
+                let same = self.formula(&same);
+                self.equations.push(format!("(=> {same} (= {name} {value}))"));
+            }
+        }
+        name
+    }
+
     fn term(&mut self, term: &Term) -> String {
         let mut parts = Vec::new();
         for (atom, k) in term.summands() {
@@ -233,6 +261,7 @@ impl ClauseWriter {
                 |sign, pair: &[Term; 2]| format!("({sign} {} {})", self.term(&pair[0]), self.term(&pair[1]));
             let text = match atom {
                 Atom::Var(Var(number)) => self.variable(format!("v{number}"), false),
+                Atom::Entry(terms) => self.entry(terms),
                 Atom::Product(pair) => apply("*", pair),
                 Atom::Quotient(pair) => apply("div", pair),
                 Atom::Remainder(pair) => apply("mod", pair),

@@ -1,9 +1,11 @@
 //! Terms and formulas, their evaluation, and the only code that touches Z3.
 
 mod chain;
+mod classes;
 mod eval;
 mod formula;
 mod horn;
+mod instances;
 mod integer;
 mod linear;
 mod model;
@@ -20,9 +22,11 @@ mod substitute;
 mod term;
 
 pub use chain::Chain;
+pub use classes::Classes;
 pub use eval::Valuation;
 pub use formula::{Application, Formula, Kind, Predicate};
 pub use horn::{HornAnswer, HornClause, HornProblem, Spacer};
+pub use instances::{ground, skolemised};
 pub use integer::{Integer, NotAnInteger};
 pub use linear::{Amount, Constraint, LinearSolver};
 pub use names::{Label, Var};

@@ -21,6 +21,30 @@ impl Var {
     /// The first of the variables that stand for any value while two types are compared.
     pub const FIRST_ARBITRARY: Var = Var(1 << 31);
 
+    const FIRST_QUANTIFIED: u32 = 0xC000_0000;
+    const FIRST_SKOLEM: u32 = 0xD000_0000;
+
+    /// One of the variables of a `forall`. It binds them all, so none is ever nested in another.
+    pub fn quantified(position: usize) -> Var {
+        Var(Var::FIRST_QUANTIFIED + position as u32)
+    }
+
+    /// Which of a `forall`'s variables this is.
+    pub fn quantifier_position(self) -> Option<usize> {
+        (Var::FIRST_QUANTIFIED..Var::FIRST_SKOLEM)
+            .contains(&self.0)
+            .then(|| (self.0 - Var::FIRST_QUANTIFIED) as usize)
+    }
+
+    pub fn is_quantified(self) -> bool {
+        self.quantifier_position().is_some()
+    }
+
+    /// Stands for a counterexample to a `forall`, within one query.
+    pub fn skolem(number: u32) -> Var {
+        Var(Var::FIRST_SKOLEM + number)
+    }
+
     /// This variable as one that a type binds. Those have numbers of their own, so substitution captures none.
     pub fn as_bound(self) -> Var {
         Var(self.0 | Var::FIRST_BOUND)

@@ -1,6 +1,6 @@
 //! Validity of `facts ∧ hypothesis ⇒ goal`. Z3 sees the facts nearest to the goal first.
 
-use super::{Answer, Chain, Formula, Integer, Solver, Term, Var};
+use super::{Answer, Chain, Formula, Integer, Solver, Term, Var, ground};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::Duration;
@@ -10,6 +10,10 @@ pub type Facts = Chain<Formula>;
 
 /// How many facts the first attempt takes. Each later one takes eight times as many.
 const NEAREST: usize = 24;
+/// How many rounds of instances a query with a `forall` gets at most.
+const ROUNDS: usize = 3;
+/// A query above this size gets no further round.
+const LARGEST_GROWING: u32 = 50_000;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -66,7 +70,7 @@ impl Prover {
                 break near;
             }
             // Fewer facts can only make the goal harder to prove, so only "unsatisfiable" is final.
-            match solver.solve(near.iter().copied().chain([&denial]), &[]).0 {
+            match solve(solver, near.iter().copied().chain([&denial]).collect(), 1, &[]).0 {
                 Answer::Unsatisfiable => return Verdict::Valid,
                 Answer::Satisfiable if near.len() == limit => limit *= 8,
                 _ => break near,
@@ -75,12 +79,33 @@ impl Prover {
         wanted.extend(near.iter().flat_map(|fact| fact.vars()));
         let terms: Vec<_> = wanted.iter().copied().map(Term::from).collect();
         unsound!(GivingUpProves if solver.solve(facts.iter().chain([&denial]), &[]).0 != Answer::Satisfiable => return Verdict::Valid);
-        match solver.solve(facts.iter().chain([&denial]), &terms) {
+        match solve(solver, facts.iter().chain([&denial]).collect(), ROUNDS, &terms) {
             (Answer::Unsatisfiable, _) => Verdict::Valid,
             (Answer::Satisfiable, values) => Verdict::Refuted(wanted.into_iter().zip(values).collect()),
             (Answer::Unknown, _) => Verdict::Unknown,
         }
     }
+}
+
+/// With a `forall`, "satisfiable" says only that the instances in sight do not contradict each other.
+fn solve(solver: &mut Solver, query: Vec<&Formula>, rounds: usize, terms: &[Term]) -> (Answer, Vec<Integer>) {
+    if !query.iter().any(|part| part.has_quantifier()) {
+        return solver.solve(query, terms);
+    }
+    let query = Formula::all(query.into_iter().cloned());
+    let (mut tried, mut result) = (Formula::top(), (Answer::Unknown, Vec::new()));
+    for round in 1..=rounds {
+        let instances = ground(&query, &Formula::top(), round);
+        if round > 1 && instances == tried {
+            break;
+        }
+        result = solver.solve([&instances], terms);
+        if result.0 != Answer::Satisfiable || instances.size() > LARGEST_GROWING {
+            break;
+        }
+        tried = instances;
+    }
+    result
 }
 
 /// Finds the facts that mention a variable. Moving it to a nearby chain costs only the difference.

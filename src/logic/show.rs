@@ -27,6 +27,7 @@ pub trait Names {
 /// Binding strengths, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Level {
+    Quantifier,
     Implication,
     Disjunction,
     Conjunction,
@@ -84,6 +85,11 @@ fn formula(shown: &Formula, names: &dyn Names, budget: u32) -> Shown {
             Kind::Zero(difference) => comparison(difference, ["!=", "!="], names),
             _ => (format!("!{}", at(Level::Prefix, formula(inner, names, budget))), Level::Prefix),
         },
+        Kind::Forall(body) => {
+            let names = Quantified::new(names, body);
+            let bound = body.quantified().into_iter().map(|var| names.name(var)).join(", ");
+            (format!("forall {bound}: {}", implication(body, &names, budget)), Level::Quantifier)
+        }
         Kind::And(parts) => list(parts, " && ", Level::Conjunction),
         Kind::Or(parts) if is_guard(&parts[0], names) => {
             let guard = at(Level::Disjunction, formula(&!&parts[0], names, budget));
@@ -91,6 +97,47 @@ fn formula(shown: &Formula, names: &dyn Names, budget: u32) -> Shown {
             (format!("{guard} ==> {rest}"), Level::Implication)
         }
         Kind::Or(parts) => list(parts, " || ", Level::Disjunction),
+    }
+}
+
+/// Names for the variables of a `forall` that no other variable of its body has.
+struct Quantified<'a> {
+    outer: &'a dyn Names,
+    own: Vec<(Var, String)>,
+}
+
+impl<'a> Quantified<'a> {
+    fn new(outer: &'a dyn Names, body: &Formula) -> Quantified<'a> {
+        let others = body.vars().into_iter().filter(|var| !var.is_quantified());
+        let taken = others.map(|var| outer.name(var).trim_end_matches('^').to_owned()).collect_vec();
+        let spellings = ["k", "l", "m"].map(String::from).into_iter().chain((1..).map(|n| format!("k{n}")));
+        let own = body.quantified().into_iter().zip(spellings.filter(|name| !taken.contains(name))).collect();
+        Quantified { outer, own }
+    }
+}
+
+impl Names for Quantified<'_> {
+    fn name(&self, var: Var) -> String {
+        self.own
+            .iter()
+            .find(|(own, _)| *own == var)
+            .map_or_else(|| self.outer.name(var), |(_, name)| name.clone())
+    }
+
+    fn sort(&self, var: Var) -> Sort {
+        if var.is_quantified() { Sort::Int } else { self.outer.sort(var) }
+    }
+}
+
+/// A disjunction as `a && b ==> c`, which is how a range and what holds of it read best.
+fn implication(shown: &Formula, names: &dyn Names, budget: u32) -> String {
+    match shown.disjuncts() {
+        [guards @ .., last] if !guards.is_empty() => {
+            let guard = formula(&Formula::all(guards.iter().map(|guard| !guard)), names, budget);
+            let last = formula(last, names, budget);
+            format!("{} ==> {}", at(Level::Disjunction, guard), at(Level::Disjunction, last))
+        }
+        _ => formula(shown, names, budget).0,
     }
 }
 
@@ -112,7 +159,9 @@ fn comparison(difference: &Term, signs: [&str; 2], names: &dyn Names) -> Shown {
     let summands = difference.summands();
     let is_var = |(atom, _): &&(Atom, Integer)| matches!(atom, Atom::Var(_));
     let subject = summands.iter().find(|(atom, _)| matches!(atom, Atom::Var(Var::NU | Var::INDEX)));
-    let subject = subject.or(summands.iter().rfind(is_var)).unwrap_or(&summands[0]);
+    let entry = summands.iter().rfind(|(atom, _)| matches!(atom, Atom::Entry(_)));
+    let quantified = summands.iter().rfind(|(atom, _)| matches!(atom, Atom::Var(var) if var.is_quantified()));
+    let subject = subject.or(quantified).or(entry).or(summands.iter().rfind(is_var)).unwrap_or(&summands[0]);
     let left = Term::from(subject.0.clone()).scaled(&subject.1);
     let right = &left - difference;
     let flipped = subject.1.is_negative();
@@ -162,6 +211,10 @@ fn atom(shown: &Atom, names: &dyn Names) -> Shown {
             Sort::Ref => (format!("{} = null", names.name(*var)), Level::Comparison),
             Sort::Array => (format!("{}.length", names.name(*var)), Level::Prefix),
         },
+        Atom::Entry(terms) => {
+            let indices = terms[1..].iter().map(|index| format!("[{}]", index.show(names))).join("");
+            (at(Level::Prefix, term(&terms[0], names)) + &indices, Level::Prefix)
+        }
         Atom::Product(pair) => binary(pair, '*'),
         Atom::Quotient(pair) => binary(pair, '/'),
         Atom::Remainder(pair) => binary(pair, '%'),

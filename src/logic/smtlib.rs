@@ -29,7 +29,7 @@ pub fn smt_script<'a>(implications: &[Implication], name: impl Fn(Var) -> Option
     format!(
         "; Each query denies one implication, so each answer should be `unsat`. cvc5 needs `--incremental`.\n\
          (set-info :smt-lib-version 2.6)\n(set-logic {})\n{}(exit)\n",
-        if writer.is_linear { "QF_LIA" } else { "QF_NIA" },
+        writer.logic(),
         writer.finish()
     )
 }
@@ -43,6 +43,9 @@ pub(super) fn assertion(formula: &Formula) -> String {
 
 /// The number keeps a variable apart from those that it shadows, and from the words of SMT-LIB.
 pub(super) fn symbol(var: Var, name: Option<&str>) -> String {
+    if let Some(position) = var.quantifier_position() {
+        return format!("any.{position}");
+    }
     if var.is_ghost() {
         return format!("ghost.{}", var.0 - Var::FIRST_GHOST.0);
     }
@@ -59,6 +62,9 @@ struct Writer<'w, 'a> {
     named: FxHashMap<Formula, String>,
     definitions: String,
     is_linear: bool,
+    has_quantifier: bool,
+    /// The arities of the functions that give the entries of tables.
+    tables: BTreeSet<usize>,
     /// What is asserted. Queries share their facts, or the script would grow as the square of the program.
     facts: Facts,
     /// For each open scope, how many facts are asserted in it and in those around it.
@@ -74,6 +80,8 @@ impl<'w, 'a> Writer<'w, 'a> {
             named: FxHashMap::default(),
             definitions: String::new(),
             is_linear: true,
+            has_quantifier: false,
+            tables: BTreeSet::new(),
             facts: Facts::default(),
             scopes: Vec::new(),
             commands: String::new(),
@@ -83,7 +91,17 @@ impl<'w, 'a> Writer<'w, 'a> {
     /// Declarations come first, where no `pop` removes them.
     fn finish(self) -> String {
         let declare = |constant| format!("(declare-const {constant} Int)\n");
-        self.constants.iter().map(declare).chain([self.definitions, self.commands]).collect()
+        let table =
+            |arity: &usize| format!("(declare-fun entry.{arity} ({}) Int)\n", vec!["Int"; *arity].join(" "));
+        let declarations = self.tables.iter().map(table).chain(self.constants.iter().map(declare));
+        declarations.chain([self.definitions, self.commands]).collect()
+    }
+
+    /// A `forall` is written as it stands, so a solver that agrees has checked the kernel's instances too.
+    fn logic(&self) -> String {
+        let quantifiers = if self.has_quantifier { "" } else { "QF_" };
+        let functions = if self.tables.is_empty() { "" } else { "UF" };
+        format!("{quantifiers}{functions}{}", if self.is_linear { "LIA" } else { "NIA" })
     }
 
     fn query(&mut self, Implication { comment, facts, hypothesis, goal }: &Implication) {
@@ -140,11 +158,17 @@ impl<'w, 'a> Writer<'w, 'a> {
                 chained("and", "true", prefix.iter().enumerate().map(site))
             }
             Kind::Unknown(_) => unreachable!("an implication that was proved holds no unknown"),
+            Kind::Forall(body) => {
+                self.has_quantifier = true;
+                let bound =
+                    body.quantified().into_iter().map(|var| format!("({} Int)", symbol(var, None))).join(" ");
+                format!("(forall ({bound}) {})", self.formula(body))
+            }
             Kind::Not(inner) => format!("(not {})", self.formula(inner)),
             Kind::And(parts) => chained("and", "true", parts.iter().map(|part| self.formula(part))),
             Kind::Or(parts) => chained("or", "false", parts.iter().map(|part| self.formula(part))),
         };
-        if formula.size() <= NAMED {
+        if formula.size() <= NAMED || !formula.quantified().is_empty() {
             return text;
         }
         let name = format!("formula.{}", self.named.len());
@@ -165,6 +189,15 @@ impl<'w, 'a> Writer<'w, 'a> {
     /// The language divides as SMT-LIB does: the remainder is never negative, and a zero divisor gives any value.
     fn atom(&mut self, atom: &Atom) -> String {
         let (operator, pair) = match atom {
+            Atom::Var(var) if var.is_quantified() => return symbol(*var, None),
+            Atom::Entry(terms) => {
+                self.tables.insert(terms.len());
+                return format!(
+                    "(entry.{} {})",
+                    terms.len(),
+                    terms.iter().map(|term| self.term(term)).join(" ")
+                );
+            }
             Atom::Var(var) => return self.constant(symbol(*var, (self.name)(*var))),
             Atom::Product(pair) => ("*".into(), pair),
             Atom::Quotient(pair) => ("div".into(), pair),

@@ -22,6 +22,8 @@ pub struct Solver {
     formulas: FxHashMap<Formula, Bool>,
     vars: FxHashMap<Var, Int>,
     unknowns: FxHashMap<(super::Predicate, Vec<Label>), FuncDecl>,
+    /// The function that gives the entries of every table, by its arity.
+    tables: FxHashMap<usize, FuncDecl>,
 }
 
 impl Solver {
@@ -38,6 +40,7 @@ impl Solver {
             formulas: FxHashMap::default(),
             vars: FxHashMap::default(),
             unknowns: FxHashMap::default(),
+            tables: FxHashMap::default(),
         }
     }
 
@@ -122,6 +125,7 @@ impl Solver {
             Kind::Not(inner) => self.formula(inner).not(),
             Kind::And(parts) => Bool::and(&parts.iter().map(|part| self.formula(part)).collect::<Vec<_>>()),
             Kind::Or(parts) => Bool::or(&parts.iter().map(|part| self.formula(part)).collect::<Vec<_>>()),
+            Kind::Forall(_) => Bool::fresh_const("forall"),
         };
         self.formulas.insert(formula.clone(), translated.clone());
         translated
@@ -158,6 +162,18 @@ impl Solver {
             Atom::Remainder(pair) => self.term(&pair[0]).modulo(self.term(&pair[1])),
             Atom::If(condition, pair) => {
                 self.formula(condition).ite(&self.term(&pair[0]), &self.term(&pair[1]))
+            }
+            Atom::Entry(terms) => {
+                let arguments: Vec<_> = terms.iter().map(|term| self.term(term)).collect();
+                let function = self.tables.entry(terms.len()).or_insert_with(|| {
+                    FuncDecl::new(
+                        format!("entry{}", terms.len()),
+                        &vec![&Sort::int(); terms.len()],
+                        &Sort::int(),
+                    )
+                });
+                let arguments: Vec<_> = arguments.iter().map(|argument| argument as &dyn Ast).collect();
+                function.apply(&arguments).as_int().expect("declared with an integer range")
             }
         }
     }

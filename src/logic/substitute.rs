@@ -38,13 +38,20 @@ impl Substitution for FxHashMap<Var, Term> {
 struct Rewriter<'a, S: ?Sized> {
     substitution: &'a S,
     done: FxHashMap<Formula, Formula>,
+    /// Whether a `forall` around the formula at hand binds the quantified variables.
+    is_under_forall: bool,
 }
 
-impl<S: Substitution + ?Sized> Rewriter<'_, S> {
+impl<'a, S: Substitution + ?Sized> Rewriter<'a, S> {
+    fn new(substitution: &'a S) -> Self {
+        Rewriter { substitution, done: FxHashMap::default(), is_under_forall: false }
+    }
+
     fn term(&mut self, term: &Term) -> Term {
         let mut result = term.clone();
         for (atom, k) in term.summands() {
             let replacement = match atom {
+                Atom::Var(var) if self.is_under_forall && var.is_quantified() => continue,
                 Atom::Var(var) => match self.substitution.var(*var) {
                     Some(replacement) if term.as_var().is_some() => return replacement,
                     Some(replacement) => replacement,
@@ -56,6 +63,7 @@ impl<S: Substitution + ?Sized> Rewriter<'_, S> {
                 Atom::If(condition, pair) => {
                     Term::choose(self.formula(condition), self.term(&pair[0]), self.term(&pair[1]))
                 }
+                Atom::Entry(terms) => Atom::Entry(terms.iter().map(|term| self.term(term)).collect()).into(),
             };
             result = &result + &(&replacement - &Term::from(atom.clone())).scaled(k);
         }
@@ -83,6 +91,9 @@ impl<S: Substitution + ?Sized> Rewriter<'_, S> {
             Kind::Not(inner) => !self.formula(inner),
             Kind::And(parts) => Formula::all(parts.iter().map(|part| self.formula(part))),
             Kind::Or(parts) => Formula::any(parts.iter().map(|part| self.formula(part))),
+            Kind::Forall(body) => Formula::forall(
+                &Rewriter { is_under_forall: true, ..Rewriter::new(self.substitution) }.formula(body),
+            ),
         };
         if shared {
             self.done.insert(formula.clone(), result.clone());
@@ -98,7 +109,7 @@ impl<S: Substitution + ?Sized> Rewriter<'_, S> {
 
 impl Term {
     pub fn substitute(&self, substitution: &(impl Substitution + ?Sized)) -> Term {
-        Rewriter { substitution, done: FxHashMap::default() }.term(self)
+        Rewriter::new(substitution).term(self)
     }
 
     pub fn each_var(&self, visit: &mut dyn FnMut(Var)) {
@@ -109,6 +120,16 @@ impl Term {
             let (formula, operands) = atom.operands();
             formula.into_iter().for_each(|formula| formula.each_var(visit));
             operands.iter().for_each(|operand| operand.each_var(visit));
+        }
+    }
+
+    /// Visits every atom, outer ones first.
+    pub fn each_atom(&self, visit: &mut dyn FnMut(&Atom)) {
+        for (atom, _) in self.summands() {
+            visit(atom);
+            let (formula, operands) = atom.operands();
+            formula.into_iter().for_each(|formula| formula.each_atom(visit));
+            operands.iter().for_each(|operand| operand.each_atom(visit));
         }
     }
 
@@ -130,7 +151,7 @@ impl Term {
 
 impl Formula {
     pub fn substitute(&self, substitution: &(impl Substitution + ?Sized)) -> Formula {
-        Rewriter { substitution, done: FxHashMap::default() }.formula(self)
+        Rewriter::new(substitution).formula(self)
     }
 
     /// `[term/ν]φ`
@@ -165,16 +186,39 @@ impl Formula {
         walk(self, &mut FxHashSet::default(), visit);
     }
 
-    /// Like [`Formula::each_literal`], but also looks inside terms.
+    /// Like [`Formula::each_literal`], but also looks inside terms and under `forall`.
     pub fn each_nested_literal(&self, visit: &mut dyn FnMut(&Formula)) {
         self.each_literal(&mut |literal| {
             visit(literal);
             literal.terms().iter().for_each(|term| term.each_literal(visit));
+            if let Kind::Forall(body) = literal.kind() {
+                body.each_nested_literal(visit);
+            }
         });
     }
 
+    pub fn each_atom(&self, visit: &mut dyn FnMut(&Atom)) {
+        self.each_literal(&mut |literal| match literal.kind() {
+            Kind::Forall(body) => body.each_atom(visit),
+            _ => literal.terms().iter().for_each(|term| term.each_atom(visit)),
+        });
+    }
+
+    /// Visits the free variables.
     pub fn each_var(&self, visit: &mut dyn FnMut(Var)) {
-        self.each_literal(&mut |literal| literal.terms().iter().for_each(|term| term.each_var(visit)));
+        self.each_literal(&mut |literal| match literal.kind() {
+            Kind::Forall(body) => body.each_var(&mut |var| {
+                if !var.is_quantified() {
+                    visit(var);
+                }
+            }),
+            _ => literal.terms().iter().for_each(|term| term.each_var(visit)),
+        });
+    }
+
+    /// The variables that a `forall` around this would bind.
+    pub fn quantified(&self) -> Vec<Var> {
+        self.vars().into_iter().filter(|var| var.is_quantified()).collect()
     }
 
     pub fn vars(&self) -> BTreeSet<Var> {

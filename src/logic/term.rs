@@ -24,6 +24,8 @@ pub enum Atom {
     Remainder(Arc<[Term; 2]>),
     /// The first term where the formula holds, and the second elsewhere.
     If(Formula, Arc<[Term; 2]>),
+    /// What a table holds at some indices. The first term is the table's number, and the rest are the indices.
+    Entry(Arc<[Term]>),
 }
 
 impl Term {
@@ -108,6 +110,10 @@ impl Term {
         Term::choose(Formula::at_most(other, self), self.clone(), other.clone())
     }
 
+    pub fn entry(table: &Term, indices: &[Term]) -> Term {
+        Atom::Entry([table].into_iter().chain(indices).cloned().collect()).into()
+    }
+
     /// A formula as a value. Truth is zero.
     pub fn truth(formula: Formula) -> Term {
         Term::choose(formula, Term::from(0), Term::from(1))
@@ -136,6 +142,7 @@ impl Atom {
             Atom::Var(_) => (None, &[]),
             Atom::Product(pair) | Atom::Quotient(pair) | Atom::Remainder(pair) => (None, &pair[..]),
             Atom::If(condition, pair) => (Some(condition), &pair[..]),
+            Atom::Entry(terms) => (None, terms),
         }
     }
 }

@@ -1,7 +1,8 @@
 //! Keeps the kernel's record in step with the machine, and gives each ghost its value.
 
 use super::measures::evaluate;
-use super::valuation::{Ghosts, Meaning, measure};
+use super::regions::Regions;
+use super::valuation::{Ghosts, Meaning};
 use super::{Breach, Interruption, Violation};
 use crate::checker::{Event, Judgment};
 use crate::logic::{Facts, Formula, Integer, Var};
@@ -55,7 +56,11 @@ type Followed<T = ()> = Result<T, Box<Violation>>;
 
 impl Situation<'_> {
     pub fn value(&self, var: Var) -> Option<&Value> {
-        if var == Var::NU { self.result.as_ref() } else { self.config.value(var) }
+        if var == Var::NU {
+            self.result.as_ref()
+        } else {
+            self.stack[0].regions.value(var).or_else(|| self.config.value(var))
+        }
     }
 
     fn at(&self, path: &Path) -> Option<&Value> {
@@ -97,6 +102,16 @@ impl<'a, O: Observer<'a>> Follower<'a, O> {
         }
         let step = self.now.config.step(inputs).map_err(Interruption::Stopped)?;
         self.observer.step(step.change);
+        let Situation { config, stack, .. } = &mut self.now;
+        match step.change {
+            Change::Assigned(address) => {
+                stack[0].regions.write(&config.program().regions, address, None, config.heap())
+            }
+            Change::Updated(address, index) => {
+                stack[0].regions.write(&config.program().regions, address, Some(index), config.heap())
+            }
+            _ => {}
+        }
         self.pass(&step).and_then(|()| self.settle()).map_err(Interruption::Violated)?;
         Ok(step)
     }
@@ -119,7 +134,8 @@ impl<'a, O: Observer<'a>> Follower<'a, O> {
         let frame = self.now.config.frame();
         let (function, label) = (frame.function, frame.label);
         let definition = &self.record[function.0 as usize];
-        self.now.stack.push(Ghosts::new(function, label));
+        let declared = if self.now.stack.is_empty() { &self.now.config.program().regions[..] } else { &[] };
+        self.now.stack.push(Ghosts { regions: Regions::new(declared), ..Ghosts::new(function, label) });
         self.cursors.push(Cursor { blocks: vec![(definition, &definition.blocks[0])], env: None });
         self.apply(definition, &definition.events, definition.after.as_ref())
     }
@@ -142,9 +158,26 @@ impl<'a, O: Observer<'a>> Follower<'a, O> {
                     Some(arm) => self.cursor().blocks.push((judgment, arm)),
                     None => self.finish(judgment)?,
                 }
-                Ok(())
+                if step.rule == Rule::Again { self.turn() } else { Ok(()) }
             }
         }
+    }
+
+    /// Goes back to the start of the innermost loop. The invariant's ghosts take the values just witnessed.
+    fn turn(&mut self) -> Followed {
+        let (inner, _) = *self.place();
+        let Some(depth) = self.cursor().blocks.iter().rposition(|(outer, _)| outer.rule == "T-Loop") else {
+            return Err(self.violation(inner, Breach::Untyped));
+        };
+        self.cursor().blocks.truncate(depth + 1);
+        let (repeated, _) = *self.place();
+        self.place().1 = &repeated.blocks[0];
+        let (events, head, _) = halves(repeated);
+        events
+            .iter()
+            .filter(|event| !matches!(event, Event::Witnessed(_)))
+            .for_each(|event| self.name(event));
+        head.map_or(Ok(()), |head| self.observe(repeated, head, Some(&repeated.before)))
     }
 
     /// Passes the rules that take no step.
@@ -161,6 +194,10 @@ impl<'a, O: Observer<'a>> Follower<'a, O> {
             if let [inner] = &judgment.blocks[..] {
                 self.place().1 = rest;
                 self.cursor().blocks.push((judgment, inner));
+                if judgment.rule == "T-Loop" {
+                    let (events, head, _) = halves(judgment);
+                    self.apply(judgment, events, head)?;
+                }
                 continue;
             }
             match judgment.point.map(|point| (point, self.now.config.redex(point).map_err(|end| &end.kind))) {
@@ -207,11 +244,20 @@ impl<'a, O: Observer<'a>> Follower<'a, O> {
 
     fn apply(&mut self, judgment: &Judgment, events: &[Event], env: Option<&'a Environment>) -> Followed {
         events.iter().for_each(|event| self.name(event));
-        let Some(env) = env else { return Ok(()) };
+        env.map_or(Ok(()), |env| self.observe(judgment, env, None))
+    }
+
+    /// Shows the observer what is new in `env`, and all that has come since `origin`.
+    fn observe(
+        &mut self,
+        judgment: &Judgment,
+        env: &'a Environment,
+        origin: Option<&Environment>,
+    ) -> Followed {
         let old = self.cursor().env.replace(env);
-        let known = old.map_or(Facts::default(), |old| old.facts.clone()).shared_len(&env.facts);
+        let known = origin.or(old).map_or(Facts::default(), |old| old.facts.clone()).shared_len(&env.facts);
         let mut changed = vec![Var::NU];
-        let shared = old.map_or(0, |old| old.history.shared_len(&env.history));
+        let shared = origin.or(old).map_or(0, |old| old.history.shared_len(&env.history));
         for history in old.into_iter().chain([env]).map(|env| &env.history) {
             changed.extend(history.iter().take(history.len() - shared).map(|change| change.var));
         }
@@ -227,7 +273,10 @@ impl<'a, O: Observer<'a>> Follower<'a, O> {
     fn name(&mut self, event: &Event) {
         match event {
             Event::Measured(ghost, path) => {
-                let value = self.now.at(path).map(|value| measure(value, self.now.config.heap()));
+                let value = self
+                    .now
+                    .at(path)
+                    .map(|value| Meaning::of(&self.now.stack).measure(value, self.now.config.heap()));
                 self.now.ghosts().measures.extend(value.map(|value| (*ghost, value)));
             }
             Event::Read(ghost, path, query) => {
@@ -247,6 +296,16 @@ impl<'a, O: Observer<'a>> Follower<'a, O> {
             }
             Event::Received(ghosts) => {
                 self.now.ghosts().measures.extend(ghosts.iter().copied().zip(self.witnessed.iter().cloned()));
+            }
+            Event::Allocated(region, x) => {
+                let Situation { config, stack, .. } = &mut self.now;
+                if let Some(address) = config.value(*x).and_then(Value::as_address) {
+                    stack[0].regions.allocate(
+                        (*region, config.program().region(*region)),
+                        address,
+                        config.heap(),
+                    );
+                }
             }
             Event::Proved { .. } | Event::Descend(_) => {}
         }

@@ -8,6 +8,7 @@ mod follow;
 #[cfg(feature = "unstable")]
 mod footprint;
 mod measures;
+mod regions;
 mod sampling;
 mod satisfaction;
 mod valuation;

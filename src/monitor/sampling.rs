@@ -5,7 +5,7 @@ use super::satisfaction::{Claims, Walk};
 use super::valuation::{Meaning, is_site};
 use super::{Breach, Interruption};
 use crate::checker::Judgment;
-use crate::logic::{Application, Formula, Integer, Kind, Label, Var};
+use crate::logic::{Application, Formula, Integer, Label, Var};
 use crate::semantics::{Address, Config, Inputs, Stop};
 use crate::typing::{Definition, Environment, Ownership};
 
@@ -77,7 +77,9 @@ impl<'a> Observer<'a> for Sampler<'a, '_> {
         changed: &[Var],
     ) -> Result<(), Breach> {
         let adopts = matches!(judgment.rule, "T-FunDef" | "T-Call" | "T-Sub" | "T-If" | "T-IfNull");
-        if adopts && judgment.after.as_ref().is_some_and(|after| std::ptr::eq(after, env)) {
+        if judgment.rule == "T-Loop"
+            || adopts && judgment.after.as_ref().is_some_and(|after| std::ptr::eq(after, env))
+        {
             for (value, ty) in changed.iter().filter_map(|var| now.value(*var).zip(env.get(*var))) {
                 self.cells = 0;
                 Walk::new(now.config.heap(), &now.stack, self.definitions, self).satisfies(value, ty);
@@ -89,12 +91,9 @@ impl<'a> Observer<'a> for Sampler<'a, '_> {
 
 impl Claims for Sampler<'_, '_> {
     fn holds(&mut self, formula: &Formula, meaning: Meaning) -> bool {
-        let mut selected = Vec::new();
-        select(formula, meaning, &mut selected);
-        for application in selected {
-            let values = application.arguments.iter().map(|argument| argument.eval(&meaning)).collect();
-            (self.report)(Sample { application, values, meaning });
-        }
+        formula.each_claim(&meaning, &mut |application, values| {
+            (self.report)(Sample { application, values, meaning })
+        });
         true
     }
 
@@ -109,34 +108,5 @@ impl Claims for Sampler<'_, '_> {
 
     fn elements(&self) -> usize {
         self.reach
-    }
-}
-
-/// Whether the formula holds if every application does. If so, adds the applications that it needs.
-fn select<'f>(formula: &'f Formula, meaning: Meaning, selected: &mut Vec<&'f Application>) -> bool {
-    let start = selected.len();
-    match formula.kind() {
-        Kind::Unknown(application) => {
-            selected.push(application);
-            true
-        }
-        Kind::And(parts) => {
-            let holds = parts.iter().all(|part| select(part, meaning, selected));
-            selected.truncate(if holds { selected.len() } else { start });
-            holds
-        }
-        Kind::Or(parts) => {
-            let mut first = None;
-            for part in parts {
-                if select(part, meaning, selected) {
-                    if selected.len() == start {
-                        return true;
-                    }
-                    first.get_or_insert(selected.split_off(start));
-                }
-            }
-            first.map(|needed| selected.extend(needed)).is_some()
-        }
-        _ => formula.eval(&meaning),
     }
 }

@@ -1,7 +1,7 @@
 //! `SATv` and `own` in one walk: what a type claims of a value and of the heap beneath it.
 
 use super::measures::evaluate;
-use super::valuation::{Ghosts, Meaning, is_site, measure};
+use super::valuation::{Ghosts, Meaning, is_site};
 use crate::logic::{Formula, Integer, Label, Var};
 use crate::semantics::{Address, Array, Heap, Value};
 use crate::typing::{Definition, Instance, Ownership, Pointer, Reading, Target, Type, Weight};
@@ -81,7 +81,7 @@ impl<'a, C: Claims> Walk<'a, C> {
         let mut holds = self.value(value, ty, &mut Scope::default());
         while holds && let Some((value, definition, mut scope)) = self.folded.pop_front() {
             holds = definition.ownership.amount(&scope.shares).is_none()
-                || self.refinement(&definition.measure, measure(value, self.heap), &mut scope)
+                || self.refinement(&definition.measure, self.measure(value), &mut scope)
                     && self.cell(value, &definition.ownership, &definition.contents, &mut scope);
         }
         holds
@@ -102,7 +102,7 @@ impl<'a, C: Claims> Walk<'a, C> {
             }
             leaf => {
                 let binder = leaf.refinement().and_then(|refinement| refinement.binder);
-                scope.bound.extend(binder.map(|binder| (binder, measure(value, self.heap))));
+                scope.bound.extend(binder.map(|binder| (binder, self.measure(value))));
             }
         }
     }
@@ -110,6 +110,11 @@ impl<'a, C: Claims> Walk<'a, C> {
     fn leaves<O: Amount>(&mut self, value: &'a Value, ty: &Type<O>, scope: &mut Scope) -> bool {
         match (ty, value) {
             (Type::Int(refinement), Value::Int(n)) => self.refinement(&refinement.formula, n.clone(), scope),
+            (Type::Shared(region, refinement), Value::Null | Value::Address(_)) => {
+                (*value == Value::Null
+                    || self.stack[0].regions.number(value).is_some_and(|(own, _)| own == *region))
+                    && self.refinement(&refinement.formula, self.measure(value), scope)
+            }
             (Type::Tuple(parts), Value::Tuple(values)) => {
                 parts.len() == values.len()
                     && values.iter().zip(parts).all(|(value, ty)| self.leaves(value, ty, scope))
@@ -122,7 +127,7 @@ impl<'a, C: Claims> Walk<'a, C> {
     fn pointer<O: Amount>(&mut self, value: &'a Value, pointer: &Pointer<O>, scope: &mut Scope) -> bool {
         let identities = &Meaning::of(self.stack).ghosts().identities;
         pointer.identity.is_none_or(|ghost| identities.get(&ghost) == Some(value))
-            && self.refinement(&pointer.measure.formula, measure(value, self.heap), scope)
+            && self.refinement(&pointer.measure.formula, self.measure(value), scope)
             && (!self.claims.checks_readings()
                 || pointer.readings.iter().all(|one| self.reading(value, one, scope)))
             && match &pointer.target {
@@ -159,7 +164,7 @@ impl<'a, C: Claims> Walk<'a, C> {
         self.claims.owns(address, &share)
             && telling_indices(array, elements, self.claims.elements()).all(|index| {
                 scope.bound.push((Var::INDEX, (index as i64).into()));
-                let holds = self.refinement(elements, measure(&array.get(index), self.heap), scope);
+                let holds = self.refinement(elements, self.measure(&array.get(index)), scope);
                 scope.bound.pop();
                 holds
             })
@@ -191,6 +196,10 @@ impl<'a, C: Claims> Walk<'a, C> {
         holds
     }
 
+    fn measure(&self, value: &Value) -> Integer {
+        Meaning::of(self.stack).measure(value, self.heap)
+    }
+
     fn meaning<'s>(&self, scope: &'s Scope) -> Meaning<'s>
     where
         'a: 's,
@@ -203,7 +212,7 @@ impl<'a, C: Claims> Walk<'a, C> {
 fn claims_nothing<O: Amount>(ty: &Type<O>, shares: &[Ownership]) -> bool {
     let none = |share: &O| share.amount(shares).is_none_or(|share| share.is_none());
     match ty {
-        Type::Int(refinement) => refinement.formula.is_top(),
+        Type::Int(refinement) | Type::Shared(_, refinement) => refinement.formula.is_top(),
         Type::Tuple(parts) => parts.iter().all(|part| claims_nothing(part, shares)),
         Type::Pointer(pointer) => {
             pointer.identity.is_none()

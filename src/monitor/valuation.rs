@@ -1,5 +1,6 @@
 //! The actual values of the ghosts, and the actual call string.
 
+use super::regions::Regions;
 use crate::logic::{Integer, Label, Valuation, Var};
 use crate::semantics::{Heap, Value};
 use crate::syntax::core::FunctionId;
@@ -12,11 +13,19 @@ pub(super) struct Ghosts {
     pub label: Label,
     pub measures: FxHashMap<Var, Integer>,
     pub identities: FxHashMap<Var, Value>,
+    /// The main body has those of the whole run, and any other call none.
+    pub regions: Regions,
 }
 
 impl Ghosts {
     pub fn new(function: FunctionId, label: Label) -> Ghosts {
-        Ghosts { function, label, measures: FxHashMap::default(), identities: FxHashMap::default() }
+        Ghosts {
+            function,
+            label,
+            measures: FxHashMap::default(),
+            identities: FxHashMap::default(),
+            regions: Regions::default(),
+        }
     }
 }
 
@@ -40,6 +49,11 @@ impl<'a> Meaning<'a> {
         self.stack.last().expect("the main body is always there")
     }
 
+    /// A shared pointer stands for its cell's number.
+    pub fn measure(&self, value: &Value, heap: &Heap) -> Integer {
+        self.stack[0].regions.number(value).map_or_else(|| measure(value, heap), |(_, number)| number)
+    }
+
     /// Innermost first.
     pub fn call_string(&self) -> impl Iterator<Item = Label> + use<'a> {
         self.calls.iter().copied().chain(self.stack.iter().rev().map(|call| call.label)).take_while(is_site)
@@ -54,6 +68,14 @@ impl Valuation for Meaning<'_> {
     fn value(&self, var: Var) -> Integer {
         let bound = self.bound.iter().rev().find(|(other, _)| *other == var).map(|(_, value)| value);
         bound.or_else(|| self.ghosts().measures.get(&var)).cloned().unwrap_or(Integer::ZERO)
+    }
+
+    fn entry(&self, values: &[Integer]) -> Integer {
+        self.stack[0].regions.entry(values)
+    }
+
+    fn domain(&self) -> Vec<Integer> {
+        self.stack[0].regions.domain()
     }
 
     fn in_context(&self, prefix: &[Label]) -> bool {

@@ -113,13 +113,14 @@ impl<'a> Glossary<'a> {
         place: Option<&Path>,
         refine: Refine,
     ) -> String {
-        TypePrinter { names, definitions: self.definitions }.show(&self.readable(names, ty, place, refine))
+        TypePrinter { names, definitions: self.definitions, regions: &self.program.regions }
+            .show(&self.readable(names, ty, place, refine))
     }
 
     fn readable(&self, names: &dyn Names, ty: &Type, place: Option<&Path>, refine: Refine) -> Type {
         let inner = |ty, step| self.readable(names, ty, place.map(|place| place.then(step)).as_ref(), refine);
         match ty {
-            Type::Int(_) => Type::Int(refine(ty, place)),
+            Type::Int(_) | Type::Shared(..) => ty.refined(refine(ty, place)),
             Type::Tuple(parts) => Type::Tuple(
                 parts.iter().enumerate().map(|(at, part)| inner(part, Projection::Field(at))).collect(),
             ),

@@ -72,7 +72,7 @@ impl Names for Namer<'_> {
                 format!("({} at line {})", glossary.path(path), line(span))
             }
             (_, Some(Origin::Reading(path, query, span))) => {
-                let printer = TypePrinter { names: self, definitions: glossary.definitions };
+                let printer = TypePrinter { names: self, definitions: glossary.definitions, regions: &[] };
                 format!("({} at line {})", printer.query(query, Some(glossary.path(path))), line(span))
             }
             (_, Some(Origin::Place(path, _))) => glossary.path(path),

@@ -297,7 +297,7 @@ impl<'p> Thread<'p> {
             Value::MkArray(length) => {
                 let length = self.integer(*length);
                 event = Event::Requires(Formula::at_most(&0.into(), &length), Failure::OutOfBounds);
-                self.allocate(match self.program.shape_of(x) {
+                self.allocate(match self.program.shapes.concrete(self.program.var(x).shape) {
                     Shape::Array(Shapes::INT) => Object::Array(length, Chain::default()),
                     _ => Object::Table(length, im::Vector::new()),
                 })

@@ -17,6 +17,8 @@ pub enum TypeKind {
     Hole(Option<BigRational>),
     /// `int`
     Int,
+    /// A pointer into a region, by the region's name.
+    Shared(RegionId),
     /// `τ ref r`
     Ref(Box<Type>, Share),
     /// `τ array r` or `τ array(i) r`. τ is a hole or a refined `int`, and `i` has become [`Var::INDEX`].
@@ -128,4 +130,40 @@ pub struct Read {
     pub leaf: usize,
     /// Its arguments may mention the earlier reads.
     pub query: Option<Query>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct RegionId(pub u32);
+
+/// Cells or arrays whose pointers are shared freely. Formulas speak of what they hold through tables.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Region {
+    pub name: Arc<str>,
+    pub span: Span,
+    /// Of its pointers.
+    pub shape: ShapeId,
+    /// How many have been made. It takes no index.
+    pub count: Table,
+    /// For a region of arrays, and no other.
+    pub length: Option<Table>,
+    /// One for each leaf of what is held.
+    pub fields: Vec<Table>,
+}
+
+/// The variables for a table as it is, and as it was when the function or the loop was entered.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Table {
+    pub now: Var,
+    pub before: Var,
+}
+
+impl Region {
+    /// Whether inference has added it, so that it has no text yet.
+    pub fn is_inferred(&self) -> bool {
+        self.span == Span::default()
+    }
+
+    pub fn tables(&self) -> impl Iterator<Item = Table> {
+        [self.count].into_iter().chain(self.length).chain(self.fields.iter().copied())
+    }
 }

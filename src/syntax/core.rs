@@ -3,7 +3,7 @@
 //! The paper nests each statement's continuation inside it. Here a [`Block`] is a flat list, so that a
 //! long program is not a deep one. Annotations never change the steps that a program takes.
 
-use super::annotation::{Definition, Frame, Signature, Type};
+use super::annotation::{Definition, Frame, Region, RegionId, Signature, Table, Type};
 use super::{Operator, Scope, Shape, ShapeId, Shapes, Span};
 use crate::logic::{Formula, Integer, Label, Var};
 use std::sync::Arc;
@@ -13,6 +13,7 @@ pub struct Program {
     /// The definitions in source order, and then the main body.
     pub functions: Vec<Function>,
     pub definitions: Vec<Definition>,
+    pub regions: Vec<Region>,
     /// Indexed by [`Var`]. The entries for ν and ι are placeholders.
     pub vars: Vec<VarInfo>,
     pub shapes: Shapes,
@@ -154,6 +155,8 @@ pub enum End {
 pub struct Loop {
     /// It holds at each start of the body. Its ghosts are in scope in it alone.
     pub invariant: Option<Frame>,
+    /// Each ghost `g` of the invariant, with `g^`, which is its value when the loop is entered.
+    pub earlier: Vec<(Var, Var)>,
     pub body: Block,
     /// The empty span where `@invariant(…)` goes, and the scope that its names are read in.
     pub site: Anchor,
@@ -305,6 +308,31 @@ impl Program {
 
     pub fn shape_of(&self, var: Var) -> &Shape {
         self.shapes.get(self.var(var).shape)
+    }
+
+    /// The region that a variable points into.
+    pub fn region_of(&self, var: Var) -> Option<RegionId> {
+        if let Shape::Shared(region) = self.shape_of(var) { Some(*region) } else { None }
+    }
+
+    pub fn shape_at(&self, path: &Path) -> ShapeId {
+        self.shapes.at(self.var(path.root).shape, &path.steps)
+    }
+
+    pub fn is_shared(&self, path: &Path) -> bool {
+        matches!(self.shapes.get(self.shape_at(path)), Shape::Shared(_))
+    }
+
+    pub fn region(&self, id: RegionId) -> &Region {
+        &self.regions[id.0 as usize]
+    }
+
+    pub fn tables(&self) -> impl Iterator<Item = Table> {
+        self.regions.iter().flat_map(Region::tables)
+    }
+
+    pub fn is_table(&self, var: Var) -> bool {
+        self.tables().any(|table| table.now == var)
     }
 }
 

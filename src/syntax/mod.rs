@@ -17,6 +17,7 @@ mod source;
 mod splice;
 pub mod surface;
 mod unify;
+mod uses;
 
 pub use compare::is_same_program;
 pub use diagnostic::{Diagnostic, Span};

@@ -1,5 +1,9 @@
 //! Shapes: the paper's simple types, as a graph that may have cycles.
 
+use super::annotation::RegionId;
+use super::core::Projection;
+use rustc_hash::FxHashSet;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ShapeId(pub u32);
 
@@ -9,14 +13,20 @@ pub enum Shape {
     Array(ShapeId),
     Ref(ShapeId),
     Tuple(Vec<ShapeId>),
+    /// A reference or an array in a region. To the types it is a number, with nothing beneath it.
+    Shared(RegionId),
 }
 
-/// The shapes of one program. Shapes that were unified have one id, as have all arrays of integers.
+/// The shapes of one program. Shapes that were unified have one id, and no others but `int`.
 /// Every cycle passes a `Ref` or an `Array`.
 #[derive(Clone, Debug)]
 pub struct Shapes {
     /// Each shape, and whether it lies on a cycle.
     pub(super) nodes: Vec<(Shape, bool)>,
+    /// By region, what its pointers are to the machine.
+    pub(super) regions: Vec<Shape>,
+    /// The pointers that an annotation speaks of as owned.
+    pub(super) owned: FxHashSet<ShapeId>,
 }
 
 impl Shapes {
@@ -25,6 +35,55 @@ impl Shapes {
 
     pub fn get(&self, id: ShapeId) -> &Shape {
         &self.nodes[id.0 as usize].0
+    }
+
+    /// The shape as the machine sees it, which is never [`Shape::Shared`].
+    pub fn concrete(&self, id: ShapeId) -> &Shape {
+        match self.get(id) {
+            Shape::Shared(region) => &self.regions[region.0 as usize],
+            other => other,
+        }
+    }
+
+    /// What a reference or an array holds, shared or not.
+    pub fn contents(&self, id: ShapeId) -> ShapeId {
+        if let Shape::Ref(contents) | Shape::Array(contents) = self.concrete(id) {
+            *contents
+        } else {
+            Shapes::INT
+        }
+    }
+
+    /// The shape at the end of a path. One that leads nowhere gives `int`.
+    pub fn at(&self, id: ShapeId, steps: &[Projection]) -> ShapeId {
+        steps.iter().fold(id, |outer, step| match (step, self.get(outer)) {
+            (Projection::Field(index), Shape::Tuple(parts)) => {
+                parts.get(*index).copied().unwrap_or(Shapes::INT)
+            }
+            (Projection::Field(_), _) => Shapes::INT,
+            (Projection::Deref, _) => self.contents(outer),
+        })
+    }
+
+    /// The integers and pointers of a shape that lie beneath no pointer, from the left.
+    pub fn leaves(&self, id: ShapeId) -> Vec<ShapeId> {
+        match self.get(id) {
+            Shape::Tuple(parts) => parts.iter().flat_map(|part| self.leaves(*part)).collect(),
+            _ => vec![id],
+        }
+    }
+
+    /// Whether an annotation gives pointers of this shape an ownership.
+    pub fn is_owned(&self, id: ShapeId) -> bool {
+        self.owned.contains(&id)
+    }
+
+    /// Makes the next region of a shape of pointers, as if an annotation had named it.
+    pub fn share(&mut self, id: ShapeId) -> RegionId {
+        let region = RegionId(self.regions.len() as u32);
+        self.regions
+            .push(std::mem::replace(&mut self.nodes[id.0 as usize], (Shape::Shared(region), false)).0);
+        region
     }
 
     /// Whether the shape contains itself.

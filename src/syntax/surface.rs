@@ -10,6 +10,7 @@ use std::sync::Arc;
 #[derive(Clone, Debug)]
 pub struct Tree {
     pub definitions: Vec<Definition>,
+    pub regions: Vec<Region>,
     pub functions: Vec<Function>,
     pub main: Vec<Item>,
     /// The labels that are written, in calls or in `ctx(…)`.
@@ -87,6 +88,8 @@ pub enum ExprKind {
     /// Operators of one level, applied from the left. Flat, so that a long sum is not a deep one.
     Chain(Box<Expr>, Vec<(Operator, Expr)>),
     Implies(Box<[Expr; 2]>),
+    /// `forall i, j: φ`
+    Forall(Vec<Name>, Box<Expr>),
     Deref(Box<Expr>),
     Field(Box<Expr>, usize),
     MkRef(Box<Expr>),
@@ -205,6 +208,17 @@ pub struct Measure {
     pub parameters: Vec<Name>,
     pub result: Option<Type>,
     pub body: Expr,
+}
+
+/// `region Name(count) = (field: int, …) ref`, or `… array(length)`.
+#[derive(Clone, Debug)]
+pub struct Region {
+    pub span: Span,
+    pub name: Name,
+    pub count: Option<Name>,
+    pub contents: Type,
+    pub is_array: bool,
+    pub length: Option<Name>,
 }
 
 impl Pattern {

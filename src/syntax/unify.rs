@@ -1,11 +1,14 @@
 //! Shape inference: unification of graphs that may have cycles.
 
+use super::annotation::RegionId;
 use super::{Shape, ShapeId, Shapes, limits};
 use itertools::Itertools;
 
 /// Shapes in the making. An id stands for a shape, for another id, or for nothing yet.
 pub(super) struct Unifier {
     nodes: Vec<Node>,
+    /// For messages.
+    pub region_names: Vec<std::sync::Arc<str>>,
 }
 
 #[derive(Clone)]
@@ -13,6 +16,14 @@ struct Node {
     parent: ShapeId,
     rank: u8,
     shape: Option<Shape>,
+    discipline: Option<Discipline>,
+}
+
+/// What an annotation has said of a pointer.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Discipline {
+    Owned,
+    Shared(RegionId),
 }
 
 pub(super) enum Fault {
@@ -22,19 +33,15 @@ pub(super) enum Fault {
 }
 
 impl Unifier {
-    /// An array of integers.
-    pub const ARRAY: ShapeId = ShapeId(1);
-
     pub fn new() -> Unifier {
-        let mut unifier = Unifier { nodes: Vec::new() };
+        let mut unifier = Unifier { nodes: Vec::new(), region_names: Vec::new() };
         unifier.known(Shape::Int);
-        unifier.known(Shape::Array(Shapes::INT));
         unifier
     }
 
     pub fn unknown(&mut self) -> ShapeId {
         let id = ShapeId(self.nodes.len() as u32);
-        self.nodes.push(Node { parent: id, rank: 0, shape: None });
+        self.nodes.push(Node { parent: id, rank: 0, shape: None, discipline: None });
         id
     }
 
@@ -42,6 +49,16 @@ impl Unifier {
         let id = self.unknown();
         self.nodes[id.0 as usize].shape = Some(shape);
         id
+    }
+
+    pub fn annotated(&mut self, shape: Shape, discipline: Discipline) -> ShapeId {
+        let id = self.known(shape);
+        self.nodes[id.0 as usize].discipline = Some(discipline);
+        id
+    }
+
+    pub fn discipline(&self, id: ShapeId) -> Option<Discipline> {
+        self.nodes[self.root(id).0 as usize].discipline
     }
 
     pub fn root(&self, mut id: ShapeId) -> ShapeId {
@@ -60,11 +77,16 @@ impl Unifier {
         let (mut first, mut pending, mut trail) = (Some((a, b)), Vec::new(), Vec::new());
         while let Some((a, b)) = first.take().or_else(|| pending.pop()) {
             let (a, b) = (self.root(a), self.root(b));
+            let agree = self.discipline(a).zip(self.discipline(b)).is_none_or(|(a, b)| a == b);
             match (self.get(a), self.get(b)) {
                 _ if a == b => continue,
                 (None, _) | (_, None) => {}
                 (Some(Shape::Ref(a)), Some(Shape::Ref(b)))
-                | (Some(Shape::Array(a)), Some(Shape::Array(b))) => pending.push((*a, *b)),
+                | (Some(Shape::Array(a)), Some(Shape::Array(b)))
+                    if agree =>
+                {
+                    pending.push((*a, *b))
+                }
                 (Some(Shape::Tuple(a)), Some(Shape::Tuple(b))) if a.len() == b.len() => {
                     pending.extend(a.iter().copied().zip(b.iter().copied()));
                 }
@@ -82,6 +104,7 @@ impl Unifier {
             low.parent = high.parent;
             high.rank = high.rank.max(low.rank + 1);
             high.shape = high.shape.take().or(low.shape.take());
+            high.discipline = high.discipline.or(low.discipline);
         }
         true
     }
@@ -93,7 +116,11 @@ impl Unifier {
 
     /// The shape as a noun phrase, for a message.
     pub fn describe(&self, id: ShapeId) -> String {
+        if let Some(Discipline::Shared(region)) = self.discipline(id) {
+            return format!("a pointer into the region `{}`", self.region_names[region.0 as usize]);
+        }
         let noun = match self.get(id) {
+            Some(Shape::Shared(_)) => "a pointer",
             None | Some(Shape::Int) => return "an integer".to_owned(),
             Some(Shape::Array(_)) if self.is_plain_array(id) => return "an array".to_owned(),
             Some(Shape::Array(_)) => "an array",
@@ -106,8 +133,11 @@ impl Unifier {
 
     fn spell(&self, id: ShapeId, depth: usize) -> String {
         const WIDTH: usize = 6;
+        if let Some(Discipline::Shared(region)) = self.discipline(id) {
+            return self.region_names[region.0 as usize].to_string();
+        }
         match self.get(id) {
-            None => "_".to_owned(),
+            None | Some(Shape::Shared(_)) => "_".to_owned(),
             Some(Shape::Int) => "int".to_owned(),
             _ if self.is_plain_array(id) => "int array".to_owned(),
             _ if depth == 0 => "…".to_owned(),
@@ -147,13 +177,17 @@ impl<'a> Export<'a> {
         Ok(self.visit(id)?.0)
     }
 
-    pub fn finish(self) -> Shapes {
-        Shapes { nodes: self.nodes }
+    /// `regions` has the new id of each region's pointers.
+    pub fn finish(self, regions: impl Iterator<Item = ShapeId>) -> Shapes {
+        let is_owned = |old: &usize| self.unifier.discipline(ShapeId(*old as u32)) == Some(Discipline::Owned);
+        let owned = (0..self.ids.len()).filter(is_owned).filter_map(|old| self.ids[old]).collect();
+        let mut shapes = Shapes { nodes: self.nodes, regions: Vec::new(), owned };
+        regions.for_each(|shape| _ = shapes.share(shape));
+        shapes
     }
 
     /// The new id, and the earliest open shape that this one reaches.
     fn visit(&mut self, id: ShapeId) -> Result<(ShapeId, usize), Fault> {
-        let id = if self.unifier.is_plain_array(id) { Unifier::ARRAY } else { id };
         let root = self.unifier.root(id).0 as usize;
         let Some(shape) = self.unifier.get(id) else { return Ok((Shapes::INT, usize::MAX)) };
         if let Some(id) = self.ids[root] {
@@ -177,7 +211,7 @@ impl<'a> Export<'a> {
             Shape::Ref(contents) => Shape::Ref(child(contents)?),
             Shape::Tuple(parts) => Shape::Tuple(parts.iter().map(child).collect::<Result<_, _>>()?),
             Shape::Array(element) => Shape::Array(child(element)?),
-            Shape::Int => Shape::Int,
+            leaf @ (Shape::Int | Shape::Shared(_)) => leaf.clone(),
         };
         self.nodes[at] = (shape, earliest <= at);
         if earliest >= at {

@@ -22,7 +22,8 @@ pub struct Sum {
 }
 
 pub enum SumTarget {
-    Int,
+    /// An integer or a shared pointer, like this one.
+    Number(Type),
     /// The contents are still to be added.
     Cell(Ownership, Vec<Type>),
     Array(Ownership, Formula),
@@ -59,7 +60,7 @@ pub fn add_leaves(leaf: &[Type], unfold: bool, definitions: &[Definition]) -> Op
     }
     formulas.extend(instances.iter().map(|instance| instance.measure(definitions)));
     let target = if pointers.is_empty() {
-        SumTarget::Int
+        SumTarget::Number(leaf[0].clone())
     } else if arrays.len() == leaf.len() {
         let (ownership, elements) = total(arrays);
         SumTarget::Array(ownership, Formula::all(elements))

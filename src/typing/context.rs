@@ -54,7 +54,7 @@ impl<O> Type<O> {
             calls: sigma.extend(&old.calls),
         };
         match self {
-            Type::Int(old) => Type::Int(refinement(old)),
+            Type::Int(old) | Type::Shared(_, old) => self.refined(refinement(old)),
             Type::Tuple(parts) => {
                 Type::Tuple(parts.iter().map(|part| part.convert(sigma, ownership)).collect())
             }

@@ -3,7 +3,7 @@
 use super::{Definition, Type};
 use crate::logic::{Formula, Term, Var};
 use crate::syntax::Span;
-use crate::syntax::annotation::Query;
+use crate::syntax::annotation::{Query, RegionId};
 use crate::syntax::core::Path;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -28,7 +28,8 @@ pub struct Frame {
 pub struct FunctionType {
     /// An entry for each parameter, in order.
     pub input: Frame,
-    /// An entry for each parameter, in order, and then one for the result.
+    /// An entry for each parameter, in order, then one for the result, and then one for each table that
+    /// the function may change.
     pub output: Frame,
 }
 
@@ -71,9 +72,24 @@ pub enum Rule {
     Index,
     Update,
     Length,
+    Equal,
+    /// `mkref` or `mkarray`, in a region.
+    New(RegionId),
+    /// `*y` or `y[i]`, of a shared pointer.
+    Read,
+    /// `y := x` or `y[i] <- x`, of a shared pointer.
+    Write,
+    /// An `alias` of shared pointers.
+    Equate,
+    Loop {
+        invariant: Subsumption,
+        proof: Proof,
+    },
 
     Var(Split),
     Fail,
+    /// Shows the invariant of the innermost loop, with these terms for its ghosts.
+    Again(Vec<Term>),
     /// T-If or T-IfNull. There is a join if both arms go on.
     If {
         arms: Box<[Proof; 2]>,

@@ -2,12 +2,13 @@
 
 use super::{Definition, Instance, Reading, Refinement, Target, Type};
 use crate::logic::{Formula, Names, Sort, Var};
-use crate::syntax::annotation::Query;
+use crate::syntax::annotation::{Query, Region};
 use itertools::Itertools;
 
 pub struct TypePrinter<'a> {
     pub names: &'a dyn Names,
     pub definitions: &'a [Definition],
+    pub regions: &'a [Region],
 }
 
 /// Names for ν and ι that no variable of the formula has.
@@ -20,7 +21,7 @@ pub struct Binders<'a> {
 
 impl<'a> Binders<'a> {
     pub fn new(names: &'a dyn Names, sort: Sort, formula: &Formula) -> Binders<'a> {
-        let others = formula.vars().into_iter().filter(|var| var.0 >= Var::RESERVED);
+        let others = formula.vars().into_iter().filter(|var| var.0 >= Var::RESERVED && !var.is_quantified());
         let taken: Vec<_> = others.map(|var| names.name(var).trim_end_matches('^').to_owned()).collect();
         let free = |stem: &str| {
             let numbered = (0..).map(|n| format!("{stem}{n}"));
@@ -72,6 +73,11 @@ impl TypePrinter<'_> {
     pub fn show(&self, ty: &Type) -> String {
         match ty {
             Type::Int(refinement) => self.leaf("int".into(), Sort::Int, refinement),
+            Type::Shared(region, refinement) => self.leaf(
+                self.regions.get(region.0 as usize).map_or("?", |found| &found.name).into(),
+                Sort::Int,
+                refinement,
+            ),
             Type::Tuple(parts) if parts.len() == 1 => format!("({},)", self.show(&parts[0])),
             Type::Tuple(parts) => format!("({})", parts.iter().map(|part| self.show(part)).join(", ")),
             Type::Pointer(pointer) => {

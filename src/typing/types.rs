@@ -5,6 +5,7 @@
 
 use super::{Instance, Ownership, Reading};
 use crate::logic::{Formula, Kind, Term, Var};
+use crate::syntax::annotation::RegionId;
 use crate::syntax::core::Projection;
 use std::sync::Arc;
 
@@ -13,6 +14,8 @@ use std::sync::Arc;
 pub enum Type<O = Ownership> {
     /// `{ν: int | φ}`
     Int(Refinement),
+    /// `{ν: R | φ}`, a pointer into a region. It owns nothing, and its measure is its cell's number.
+    Shared(RegionId, Refinement),
     Tuple(Vec<Type<O>>),
     Pointer(Arc<Pointer<O>>),
 }
@@ -89,7 +92,7 @@ impl<O> Type<O> {
     /// `None` for a tuple.
     pub fn refinement(&self) -> Option<&Refinement> {
         match self {
-            Type::Int(refinement) => Some(refinement),
+            Type::Int(refinement) | Type::Shared(_, refinement) => Some(refinement),
             Type::Pointer(pointer) => Some(&pointer.measure),
             Type::Tuple(_) => None,
         }
@@ -136,6 +139,7 @@ impl<O> Type<O> {
             (Type::Tuple(a), Type::Tuple(b)) => {
                 a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.has_layout_of(b))
             }
+            (Type::Shared(a, _), Type::Shared(b, _)) => a == b,
             (Type::Int(_), Type::Int(_)) | (Type::Pointer(_), Type::Pointer(_)) => true,
             _ => false,
         }
@@ -145,8 +149,16 @@ impl<O> Type<O> {
     pub fn top(&self) -> Type {
         self.map_leaves(&mut |leaf| match leaf {
             Type::Pointer(pointer) => Type::pointer(Refinement::top(), None, pointer.target.top()),
-            _ => Type::Int(Refinement::top()),
+            number => number.refined(Refinement::top()),
         })
+    }
+
+    /// An integer or a shared pointer like this one, with another refinement.
+    pub fn refined<P>(&self, refinement: Refinement) -> Type<P> {
+        match self {
+            Type::Shared(region, _) => Type::Shared(*region, refinement),
+            _ => Type::Int(refinement),
+        }
     }
 
     pub fn step(&self, step: Projection) -> Option<&Type<O>> {
@@ -202,7 +214,7 @@ impl Type {
 
     pub fn is_top(&self) -> bool {
         match self {
-            Type::Int(refinement) => refinement.formula.is_top(),
+            Type::Int(refinement) | Type::Shared(_, refinement) => refinement.formula.is_top(),
             Type::Tuple(components) => components.iter().all(Type::is_top),
             Type::Pointer(pointer) => {
                 pointer.measure.formula.is_top()

@@ -5,7 +5,7 @@ use super::template::{Builder, Scalar};
 use crate::inference::ownership::{Decision, Held, Slot, Tree};
 use crate::logic::{Formula, Var};
 use crate::syntax::annotation::{Frame, Share, Type, TypeKind};
-use crate::syntax::core::{Located, Path, Point, Projection};
+use crate::syntax::core::{Located, Loop, Path, Point, Projection};
 use crate::syntax::{Scope, Shape, ShapeId};
 use itertools::Itertools;
 use num_traits::Zero;
@@ -15,7 +15,7 @@ impl Builder<'_> {
     pub fn decide<T>(
         &mut self,
         at: &Located<T>,
-        scope: &Scope,
+        (scope, repeated): (&Scope, Option<&Loop>),
         decisions: &FxHashMap<Point, Vec<&Decision>>,
         inputs: &[Scalar],
     ) {
@@ -38,6 +38,10 @@ impl Builder<'_> {
                         trees.iter().map(|(x, tree)| (*x, self.joined(*x, tree, scope, inputs))).collect();
                     Edit::After(Frame { span: self.span, entries, fact: Formula::top() })
                 }
+                Decision::Invariant(trees) => match repeated {
+                    Some(repeated) => self.invariant(repeated, trees),
+                    None => continue,
+                },
                 Decision::JoinedValue(tree) => {
                     Edit::Type(Slot::Bound, self.joined(Var::NU, tree, scope, inputs))
                 }

@@ -47,6 +47,7 @@ impl Builder<'_> {
         let (shapes, zero) = (&self.program.shapes, || Share::Exact(BigRational::zero()));
         let kind = match shapes.get(shape) {
             Shape::Int => TypeKind::Int,
+            Shape::Shared(region) => TypeKind::Shared(*region),
             Shape::Tuple(parts) => TypeKind::Tuple(parts.iter().map(|part| self.unowned(*part)).collect()),
             Shape::Array(_) => TypeKind::Array(Box::new(self.ty(TypeKind::Int)), zero()),
             Shape::Ref(_) if shapes.is_recursive(shape) => {
@@ -198,6 +199,7 @@ impl Builder<'_> {
                 return self.ty(TypeKind::Tuple(components));
             }
             (Shape::Int, _) => TypeKind::Int,
+            (Shape::Shared(region), _) => TypeKind::Shared(*region),
             (Shape::Array(_), _) if group.is_refined => {
                 TypeKind::Array(self.element(scope), share(group, shape))
             }

@@ -2,12 +2,16 @@
 
 use crate::elaboration::pointers_within;
 use crate::syntax::ShapeId;
-use crate::syntax::core::{Action, End, FunctionId, Program, Test, Value};
+use crate::syntax::annotation::RegionId;
+use crate::syntax::core::{Action, Block, End, FunctionId, Program, Test, Value};
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 pub struct Effects {
     nullable: FxHashSet<ShapeId>,
     in_structures: FxHashSet<ShapeId>,
+    /// The regions in which one statement makes cells, at most once.
+    single: FxHashSet<RegionId>,
     /// By function. `None` stands for an `alias`, by which parts of an ownership can add up to a write.
     writes: Vec<FxHashSet<Option<ShapeId>>>,
 }
@@ -46,12 +50,34 @@ impl Effects {
         let recursive = pointers_within(shapes, program.vars.iter().map(|info| info.shape))
             .into_iter()
             .filter(|shape| shapes.is_recursive(*shape));
-        Effects { nullable, in_structures: pointers_within(shapes, recursive).into_iter().collect(), writes }
+        Effects {
+            single: single_regions(program),
+            nullable,
+            in_structures: pointers_within(shapes, recursive).into_iter().collect(),
+            writes,
+        }
     }
 
     /// Whether a recursive structure holds pointers of this shape.
     pub fn is_in_structure(&self, shape: ShapeId) -> bool {
         self.in_structures.contains(&shape)
+    }
+
+    pub fn is_single(&self, region: RegionId) -> bool {
+        self.single.contains(&region)
+    }
+
+    /// The shapes of the cells that a block may overwrite.
+    pub fn written_in(&self, program: &Program, block: &Block) -> FxHashSet<ShapeId> {
+        let mut shapes = FxHashSet::default();
+        block.each_statement(&mut |statement| match &statement.kind {
+            Action::Assign { target, .. } => _ = shapes.insert(program.var(*target).shape),
+            Action::Let(_, Value::Call { function, .. }) => {
+                shapes.extend(self.writes[function.0 as usize].iter().flatten())
+            }
+            _ => {}
+        });
+        shapes
     }
 
     /// Whether some reference of this shape is null, or is tested for it.
@@ -64,4 +90,32 @@ impl Effects {
         let writes = &self.writes[function.0 as usize];
         writes.contains(&Some(shape)) && (is_whole || writes.contains(&None))
     }
+}
+
+fn single_regions(program: &Program) -> FxHashSet<RegionId> {
+    let mut sites = Vec::new();
+    let mut count = |block: &Block| {
+        block.each_statement(&mut |statement| {
+            if let Action::Let(x, Value::MkRef(_) | Value::MkArray(_)) = &statement.kind {
+                sites.extend(program.region_of(x.var));
+            }
+        })
+    };
+    // Whatever may run again is counted again.
+    for id in program.function_ids() {
+        let body = &program.function(id).body;
+        (0..if id == program.main() { 1 } else { 2 }).for_each(|_| count(body));
+        body.each_statement(&mut |statement| {
+            if let Action::Loop(repeated) = &statement.kind {
+                count(&repeated.body);
+            }
+        });
+    }
+    sites
+        .into_iter()
+        .counts()
+        .into_iter()
+        .filter(|(_, count)| *count == 1)
+        .map(|(region, _)| region)
+        .collect()
 }

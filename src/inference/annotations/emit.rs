@@ -49,8 +49,17 @@ pub fn emit(source: &Source, program: &Program, annotations: &Annotations) -> Em
     let nowhere = Scope::default();
     let printer = splicer.printer(&nowhere);
     let definitions = &annotations.definitions[program.definitions.len()..];
-    let mut declarations: Vec<_> =
-        definitions.iter().map(|definition| format_declaration(&printer.definition(definition))).collect();
+    let mut used = FxHashSet::default();
+    annotations.clone().each_formula(program, &mut |formula| used.extend(formula.vars()));
+    let regions = program
+        .regions
+        .iter()
+        .filter(|region| region.is_inferred())
+        .map(|region| printer.region(region, &used));
+    let mut declarations: Vec<_> = regions
+        .chain(definitions.iter().map(|it| printer.definition(it)))
+        .map(|text| format_declaration(&text))
+        .collect();
     if !declarations.is_empty() {
         splicer.replacements.push((at(program.functions[0].header.start), declarations.join("\n") + "\n\n"));
     }
@@ -102,7 +111,11 @@ impl<'a> Splicer<'a> {
         if let Action::Let(_, Value::Call { label, unlabelled: Some(offset), .. }) = &statement.kind {
             self.replacements.extend(queried.contains(label).then(|| (at(*offset), format!(":{}", label.0))));
         }
-        let site = if let Action::Alias { site, .. } = &statement.kind { Some(site) } else { None };
+        let site = match &statement.kind {
+            Action::Alias { site, .. } => Some(site),
+            Action::Loop(repeated) => Some(&repeated.site),
+            _ => None,
+        };
         self.edits(statement, site, |slot| match (&statement.kind, slot) {
             (Action::Let(x, _), Slot::Bound) => Some(x),
             (Action::Let(_, Value::Tuple(ys)), Slot::Operand(index)) => ys.get(index),
@@ -142,7 +155,13 @@ impl<'a> Splicer<'a> {
                 (Edit::After(frame), Some(site)) => {
                     self.wrapping(site).frame = Some(self.printer(&site.scope).frame(frame))
                 }
-                (Edit::After(_), None) => {}
+                (Edit::Invariant(frame, _), Some(site))
+                    if !frame.entries.is_empty() || !frame.fact.is_top() =>
+                {
+                    let text = format!("@invariant{} ", self.printer(&site.scope).frame(frame));
+                    self.replacements.push((site.span, text))
+                }
+                (Edit::After(_) | Edit::Invariant(..), _) => {}
                 (Edit::Same(left, right, frame), _) => {
                     let frame = frame.iter().map(|frame| format!(" => {}", printer.frame(frame))).join("");
                     let hint = format!("@same({} = {}){frame}", printer.path(left), printer.path(right));

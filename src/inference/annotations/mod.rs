@@ -1,14 +1,17 @@
 //! The annotations that inference adds to a program: first with unknown predicates, and then solved.
 
+mod accesses;
 mod decisions;
 mod definitions;
 mod effects;
 mod emit;
 mod forms;
+mod loops;
 mod print;
 mod signatures;
 mod template;
 mod tidy;
+mod views;
 mod walk;
 
 pub use emit::{Emitted, emit};
@@ -44,12 +47,15 @@ pub enum Edit {
     After(Frame),
     /// `@same(left = right) => (…)` before the point.
     Same(Path, Path, Option<Frame>),
+    /// `@invariant(…)`, and each of its ghosts with that ghost's value on entry.
+    Invariant(Frame, Vec<(Var, Var)>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum UnknownKind {
     Precondition,
     Postcondition,
+    Invariant,
     /// Whether a reference is null.
     Nullness,
     /// Of an array's elements, or of a cell in a recursive structure.
@@ -82,6 +88,12 @@ pub struct Parameter {
     pub is_length: bool,
     /// The flags of the references above this value. Where one is null, the value means nothing.
     pub beneath: Vec<usize>,
+    /// It is the variable of a `forall` around the predicate.
+    pub is_quantified: bool,
+    /// Under a `forall`, a lemma must mention parameters that together have each of the predicate's bits.
+    pub subject: u8,
+    /// The parameter for what this one was on entry.
+    pub earlier: Option<usize>,
 }
 
 /// A formula over [`Var::parameter`] for each predicate.
@@ -120,8 +132,19 @@ impl Annotations {
 
     fn apply_to_block(&self, block: &mut Block, points: &mut u32) {
         for mut statement in std::mem::take(&mut block.statements) {
-            if let Action::Seq(inner) | Action::Let(_, Value::Block(inner)) = &mut statement.kind {
-                self.apply_to_block(inner, points);
+            match &mut statement.kind {
+                Action::Seq(inner) | Action::Let(_, Value::Block(inner)) => {
+                    self.apply_to_block(inner, points)
+                }
+                Action::Loop(repeated) => {
+                    self.apply_to_block(&mut repeated.body, points);
+                    for edit in self.edits.get(&statement.point).into_iter().flatten() {
+                        if let Edit::Invariant(frame, earlier) = edit {
+                            (repeated.invariant, repeated.earlier) = (Some(frame.clone()), earlier.clone());
+                        }
+                    }
+                }
+                _ => {}
             }
             let after = self.apply_at(&mut statement, binding, &mut block.statements, points);
             block.statements.push(statement);
@@ -162,6 +185,7 @@ impl Annotations {
                 Edit::Type(slot, ty) => binding(&mut at.kind, *slot)
                     .into_iter()
                     .for_each(|binding| binding.types.push(ty.clone())),
+                Edit::Invariant(..) => {}
                 Edit::After(frame) => after.push(hint(Hint::Ascribe(frame.clone()))),
                 Edit::Same(left, right, frame) => {
                     before.push(hint(Hint::Same(left.clone(), right.clone())));

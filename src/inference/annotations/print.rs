@@ -2,12 +2,15 @@
 
 use super::Annotations;
 use crate::logic::{Formula, Names, Sort, Var};
-use crate::syntax::annotation::{Answer, Definition, Frame, Query, Share, Signature, Type, TypeKind};
+use crate::syntax::annotation::{
+    Answer, Definition, Frame, Query, Region, Share, Signature, Table, Type, TypeKind,
+};
 use crate::syntax::core::{Path, Program, Projection};
-use crate::syntax::{Scope, Shape};
+use crate::syntax::{Scope, Shape, ShapeId};
 use crate::typing::Binders;
 use itertools::Itertools;
 use num_traits::Zero;
+use rustc_hash::FxHashSet;
 
 pub struct Printer<'a> {
     pub program: &'a Program,
@@ -52,6 +55,32 @@ impl Printer<'_> {
         let parameters =
             enclose('(', definition.parameters.iter().map(|var| self.name(*var)).join(", "), ')');
         format!("type {}{shares}{parameters} = {}", definition.name, self.within(&definition.body, declared))
+    }
+
+    /// The count and the lengths get a name only if one of `used` stands for them.
+    pub fn region(&self, region: &Region, used: &FxHashSet<Var>) -> String {
+        let name = |table: Option<Table>| {
+            let table = table.filter(|table| used.contains(&table.now) || used.contains(&table.before));
+            enclose('(', table.map(|table| self.name(table.now)).unwrap_or_default(), ')')
+        };
+        let contents = self.program.shapes.contents(region.shape);
+        let held = self.held(contents, &mut region.fields.iter());
+        let held =
+            if let Shape::Tuple(_) = self.program.shapes.get(contents) { held } else { format!("({held})") };
+        let kind = if region.length.is_some() { "array" } else { "ref" };
+        format!("region {}{} = {held} {kind}{}", region.name, name(Some(region.count)), name(region.length))
+    }
+
+    fn held(&self, shape: ShapeId, fields: &mut std::slice::Iter<Table>) -> String {
+        let leaf = match self.program.shapes.get(shape) {
+            Shape::Tuple(parts) => {
+                let comma = if parts.len() == 1 { "," } else { "" };
+                return format!("({}{comma})", parts.iter().map(|part| self.held(*part, fields)).join(", "));
+            }
+            Shape::Shared(region) => &self.program.region(*region).name,
+            _ => "int",
+        };
+        format!("{}: {leaf}", fields.next().map(|field| self.name(field.now)).unwrap_or_default())
     }
 
     /// From the opening parenthesis on. `is_delimited` says that what follows cannot be taken for more of a type.
@@ -117,6 +146,7 @@ impl Printer<'_> {
         match &ty.kind {
             TypeKind::Hole(ratio) => format!("_{}", enclose('[', ratio.iter().join(""), ']')),
             TypeKind::Int => "int".into(),
+            TypeKind::Shared(region) => self.program.region(*region).name.to_string(),
             TypeKind::Ref(contents, own) => format!("{} ref {}", self.within(contents, declared), share(own)),
             TypeKind::Array(element, own) => match &element.kind {
                 TypeKind::Refined(_, formula) => {

@@ -1,7 +1,9 @@
 //! Templates for the types at a function's two ends, and at a join.
 
 use super::UnknownKind;
+use super::accesses::accesses;
 use super::template::{Builder, Role, Scalar, WIDEST_CONTEXT};
+use super::views::Setting;
 use crate::inference::ownership::{Held, Tree};
 use crate::logic::{Amount, Formula, Term, Var};
 use crate::syntax::annotation::{Frame, Share, Signature, Type, TypeKind};
@@ -13,7 +15,7 @@ use std::collections::BTreeMap;
 
 /// How the leaves of a type are named.
 #[derive(Clone, Copy, PartialEq)]
-enum Naming {
+pub(super) enum Naming {
     /// The variable itself names its value.
     Variable,
     Ghost,
@@ -22,7 +24,7 @@ enum Naming {
     Label,
 }
 
-type Names = BTreeMap<Path, (Scalar, Naming)>;
+pub(super) type Names = BTreeMap<Path, (Scalar, Naming)>;
 
 impl Builder<'_> {
     /// Gives the values that the input names.
@@ -55,10 +57,13 @@ impl Builder<'_> {
             )
         });
         let entries = entries.collect();
+        let accesses = accesses(self.program, &function.body, &before);
+        let setting =
+            Setting { kind: UnknownKind::Precondition, changed: &Default::default(), accesses: &accesses };
         let input = Frame {
             span: self.span,
             entries,
-            fact: written.inputs.fact.and(&self.predicate(&inputs, 0, UnknownKind::Precondition)),
+            fact: written.inputs.fact.and(&self.facts(&inputs, 0, &setting)),
         };
 
         let mut output = written.outputs.clone().unwrap_or(Frame {
@@ -90,7 +95,9 @@ impl Builder<'_> {
                 entry => output.entries.push(entry),
             }
         }
-        output.fact = output.fact.and(&self.predicate(&all, inputs.len(), UnknownKind::Postcondition));
+        let changed = &self.changes.of_function(self.function).clone();
+        let setting = Setting { kind: UnknownKind::Postcondition, changed, ..setting };
+        output.fact = output.fact.and(&self.facts(&all, inputs.len(), &setting));
         self.annotations
             .signatures
             .insert(self.function, Signature { inputs: input, result, outputs: Some(output) });
@@ -98,7 +105,7 @@ impl Builder<'_> {
     }
 
     /// `earlier` is the input's tree for this place and the input's names, while nothing above it can have changed.
-    fn name_leaves(
+    pub fn name_leaves(
         &mut self,
         tree: &Tree,
         path: Path,
@@ -114,7 +121,11 @@ impl Builder<'_> {
             }
             return;
         }
-        let shape = tree.node().map_or(Shapes::INT, |node| node.shape);
+        let shape = match tree.node() {
+            Some(node) => node.shape,
+            None if self.role == Role::Join => Shapes::INT,
+            None => self.shape_at(&path),
+        };
         let (mut beneath, naming) =
             (beneath.to_vec(), if self.role == Role::Join { Naming::Label } else { Naming::Ghost });
         if let Some(is_flag) = self.scalar_kind(shape).filter(|is_flag| !is_flag || naming != Naming::Label) {
@@ -163,11 +174,11 @@ impl Builder<'_> {
     }
 
     /// The type of a place, with its leaves named as in `names`. Refinements may depend on `context`.
-    fn typed(&mut self, tree: &Tree, path: &Path, names: &Names, context: &[Scalar]) -> Type {
+    pub fn typed(&mut self, tree: &Tree, path: &Path, names: &Names, context: &[Scalar]) -> Type {
         let is_join = self.role == Role::Join;
         let kind = match tree {
             Tree::Int if is_join => TypeKind::Hole(None),
-            Tree::Int => TypeKind::Int,
+            Tree::Int => self.unowned(self.shape_at(path)).kind,
             Tree::Tuple(parts) => {
                 let part =
                     |(index, part)| self.typed(part, &path.then(Projection::Field(index)), names, context);
@@ -215,11 +226,13 @@ impl Builder<'_> {
         let mut names = Names::new();
         self.name_leaves(tree, x.into(), &[], &mut names, None);
         let is_integer = |var: &Var| matches!(self.program.shape_of(*var), Shape::Int | Shape::Array(_));
-        let visible = scope.vars().filter(is_integer).take(WIDEST_CONTEXT).map(|var| Scalar {
-            var,
-            is_flag: false,
-            beneath: Vec::new(),
-        });
+        let visible = scope
+            .vars()
+            .filter(|var| {
+                is_integer(var) && self.program.tables().all(|table| ![table.now, table.before].contains(var))
+            })
+            .take(WIDEST_CONTEXT)
+            .map(|var| Scalar { var, is_flag: false, beneath: Vec::new() });
         let context: Vec<_> = inputs.iter().cloned().chain(visible).unique_by(|scalar| scalar.var).collect();
         self.typed(tree, &x.into(), &names, &context)
     }

@@ -5,11 +5,12 @@
 //! need none.
 
 use super::effects::Effects;
-use super::{Annotations, Parameter, Unknown, UnknownKind};
-use crate::inference::ownership::{Decision, Plan, is_declared};
-use crate::logic::{Application, Formula, Predicate, Var};
+use super::{Annotations, Edit, Parameter, Unknown, UnknownKind};
+use crate::elaboration::Changes;
+use crate::inference::ownership::{Decision, Plan, Slot, is_declared};
+use crate::logic::{Application, Formula, Predicate, Term, Var};
 use crate::syntax::annotation::{DefinitionId, Type, TypeKind};
-use crate::syntax::core::{Block, End, FunctionId, Point, Program, VarInfo};
+use crate::syntax::core::{Action, Block, End, FunctionId, Path, Point, Program, Site, VarInfo};
 use crate::syntax::{Shape, ShapeId, Span};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -32,12 +33,16 @@ pub(super) enum Role {
     Input,
     Output,
     Join,
+    Loop,
 }
 
 pub(super) struct Builder<'a> {
     pub program: &'a Program,
     pub annotations: Annotations,
     pub effects: Effects,
+    pub changes: Changes,
+    /// Whether a predicate over an array's elements also takes those at other indices.
+    pub is_rich: bool,
     pub function: FunctionId,
     pub span: Span,
     pub plain: FxHashMap<ShapeId, DefinitionId>,
@@ -48,7 +53,7 @@ pub(super) struct Builder<'a> {
     taken: [FxHashSet<Arc<str>>; 2],
 }
 
-pub fn template(program: &Program, plan: &Plan, check_null: bool) -> Annotations {
+pub fn template(program: &Program, plan: &Plan, check_null: bool, is_rich: bool) -> Annotations {
     let annotations = Annotations {
         vars: program.vars.clone(),
         definitions: program.definitions.clone(),
@@ -60,6 +65,8 @@ pub fn template(program: &Program, plan: &Plan, check_null: bool) -> Annotations
         program,
         annotations,
         effects,
+        changes: Changes::new(program),
+        is_rich,
         function,
         span,
         plain: FxHashMap::default(),
@@ -83,11 +90,14 @@ pub fn template(program: &Program, plan: &Plan, check_null: bool) -> Annotations
                 &block.end.anchor.scope
             };
             block.statements.iter().for_each(|statement| {
-                builder.decide(statement, &statement.anchor.scope, &decisions, &inputs)
+                let repeated =
+                    if let Action::Loop(repeated) = &statement.kind { Some(&**repeated) } else { None };
+                builder.decide(statement, (&statement.anchor.scope, repeated), &decisions, &inputs)
             });
-            builder.decide(&block.end, scope, &decisions, &inputs);
+            builder.decide(&block.end, (scope, None), &decisions, &inputs);
         });
     }
+    builder.name_regions();
     builder.annotations
 }
 
@@ -112,7 +122,12 @@ impl Builder<'_> {
         Var(self.annotations.vars.len() as u32 - 1)
     }
 
-    pub fn predicate(&mut self, scalars: &[Scalar], first_own: usize, kind: UnknownKind) -> Formula {
+    pub fn shape_at(&self, path: &Path) -> ShapeId {
+        let root = if path.root == Var::NU { self.program.function(self.function).result } else { path.root };
+        self.program.shapes.at(self.program.var(root).shape, &path.steps)
+    }
+
+    pub fn parameters(&self, scalars: &[Scalar]) -> Vec<Parameter> {
         let parameter = |scalar: &Scalar| Parameter {
             is_flag: scalar.is_flag,
             is_index: scalar.var == Var::INDEX,
@@ -122,15 +137,52 @@ impl Builder<'_> {
                     Shape::Array(_)
                 ),
             beneath: scalars.iter().positions(|flag| scalar.beneath.contains(&flag.var)).collect(),
+            ..Parameter::default()
         };
-        let parameters = scalars.iter().map(parameter).collect();
+        scalars.iter().map(parameter).collect()
+    }
+
+    pub fn predicate(&mut self, scalars: &[Scalar], first_own: usize, kind: UnknownKind) -> Formula {
+        let arguments = scalars.iter().map(|scalar| scalar.var.into());
+        self.unknown(arguments.zip(self.parameters(scalars)).collect(), first_own, kind)
+    }
+
+    pub fn unknown(
+        &mut self,
+        arguments: Vec<(Term, Parameter)>,
+        first_own: usize,
+        kind: UnknownKind,
+    ) -> Formula {
+        let (arguments, parameters) = arguments.into_iter().unzip();
         let predicate = Predicate(self.annotations.unknowns.len() as u32);
         self.annotations.unknowns.push(Unknown { owner: self.function, kind, first_own, parameters });
-        Formula::unknown(Application {
-            predicate,
-            calls: Vec::new(),
-            arguments: scalars.iter().map(|scalar| scalar.var.into()).collect(),
-        })
+        Formula::unknown(Application { predicate, calls: Vec::new(), arguments })
+    }
+
+    /// A pointer is in a region only if some type says so. Where no other does, the first `let` that can gets one.
+    fn name_regions(&mut self) {
+        let (program, mut named) = (self.program, FxHashSet::default());
+        self.annotations.each_used_part(&mut |part| {
+            if let TypeKind::Shared(region) = part.kind {
+                named.insert(region);
+            }
+        });
+        for function in &program.functions {
+            function.body.each_statement(&mut |statement| {
+                if let Action::Let(x, _) = &statement.kind
+                    && let Some(region) =
+                        program.region_of(x.var).filter(|_| x.site != Site::Implicit && x.types.is_empty())
+                    && program.region(region).is_inferred()
+                    && named.insert(region)
+                {
+                    let edit = Edit::Type(
+                        Slot::Bound,
+                        Type { span: statement.span, kind: TypeKind::Shared(region) },
+                    );
+                    self.annotations.edits.entry(statement.point).or_default().push(edit);
+                }
+            });
+        }
     }
 
     /// `{v: int | P(context, i, v)}`

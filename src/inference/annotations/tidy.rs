@@ -2,8 +2,8 @@
 
 use super::print::Printer;
 use super::walk::{each_mention, each_part, frames};
-use super::{Annotations, Solution};
-use crate::logic::{Formula, Term, Var};
+use super::{Annotations, Edit, Solution};
+use crate::logic::{Atom, Formula, Term, Var};
 use crate::syntax::annotation::{DefinitionId, Frame, Type, TypeKind};
 use crate::syntax::core::Program;
 use crate::syntax::{Scope, Shape};
@@ -109,6 +109,17 @@ impl Annotations {
         let mut used = FxHashSet::default();
         self.each_formula(program, &mut |formula| used.extend(formula.vars()));
         self.each_part(program, &mut |part| each_mention(part, &mut |var| _ = used.insert(var)));
+        for edit in self.edits.values().flatten() {
+            if let Edit::Invariant(_, earlier) = edit {
+                used.extend(
+                    earlier
+                        .iter()
+                        .filter(|(_, twin)| used.contains(twin))
+                        .map(|(ghost, _)| *ghost)
+                        .collect_vec(),
+                );
+            }
+        }
         self.each_part(program, &mut |part| match &part.kind {
             TypeKind::Refined(inner, formula) | TypeKind::Such(inner, formula) if formula.is_top() => {
                 *part = (**inner).clone()
@@ -225,7 +236,9 @@ fn distribute(frame: &mut Frame, parameters: &[Var]) {
     let mut stays = Vec::new();
     for conjunct in frame.fact.conjuncts() {
         let vars = conjunct.vars();
-        match order.iter().rfind(|var| vars.contains(var)) {
+        let mut reads_table = false;
+        conjunct.each_atom(&mut |atom| reads_table |= matches!(atom, Atom::Entry(_)));
+        match order.iter().rfind(|var| vars.contains(var) && !reads_table) {
             Some(last) => {
                 moved.entry(*last).or_default().push(conjunct.substitute(&[(*last, Var::NU.into())][..]))
             }

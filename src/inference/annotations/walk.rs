@@ -8,7 +8,7 @@ use crate::syntax::core::Program;
 /// Visits every part of a type, inner ones first.
 pub fn each_part(ty: &mut Type, visit: &mut dyn FnMut(&mut Type)) {
     match &mut ty.kind {
-        TypeKind::Hole(_) | TypeKind::Int | TypeKind::Named { .. } => {}
+        TypeKind::Hole(_) | TypeKind::Int | TypeKind::Shared(_) | TypeKind::Named { .. } => {}
         TypeKind::Tuple(components) => {
             components.iter_mut().for_each(|component| each_part(component, visit))
         }
@@ -57,7 +57,9 @@ impl Annotations {
         for edit in self.edits.values_mut().flatten() {
             match edit {
                 Edit::Type(_, ty) => each_part(ty, visit),
-                Edit::After(frame) | Edit::Same(.., Some(frame)) => in_frame(frame, visit),
+                Edit::After(frame) | Edit::Same(.., Some(frame)) | Edit::Invariant(frame, _) => {
+                    in_frame(frame, visit)
+                }
                 Edit::Same(.., None) => {}
             }
         }
@@ -72,6 +74,11 @@ impl Annotations {
 
     pub fn each_formula(&mut self, program: &Program, visit: &mut dyn FnMut(&mut Formula)) {
         self.signatures.values_mut().flat_map(frames).for_each(|frame| visit(&mut frame.fact));
+        for edit in self.edits.values_mut().flatten() {
+            if let Edit::Invariant(frame, _) = edit {
+                visit(&mut frame.fact);
+            }
+        }
         self.each_part(program, &mut |part| {
             if let TypeKind::Refined(_, formula) | TypeKind::Such(_, formula) = &mut part.kind {
                 visit(formula);

@@ -36,11 +36,13 @@ pub struct Flow<'a, 'p> {
     pub definitions: &'a [Definition],
     pub boundaries: &'a [Boundary],
     pub function: FunctionId,
+    /// The state at the start of each loop around the statement at hand.
+    pub heads: Vec<State>,
 }
 
 /// What becomes of a block's value.
 #[derive(Clone, Copy)]
-enum Goal<'a> {
+pub enum Goal<'a> {
     Return,
     Give(&'a Demand),
 }
@@ -71,6 +73,7 @@ pub fn constrain<'p>(
             definitions,
             boundaries,
             function,
+            heads: Vec::new(),
         };
         let mut state = State::new();
         for (x, tree) in definition.parameters.iter().zip(&boundaries[function.0 as usize].inputs) {
@@ -89,7 +92,9 @@ impl Flow<'_, '_> {
             Decision::Shuffle(sides) | Decision::Recover(sides) => {
                 sides.iter().map(|(_, tree)| tree).collect()
             }
-            Decision::Join(trees) => trees.iter().map(|(_, tree)| tree).collect(),
+            Decision::Join(trees) | Decision::Invariant(trees) => {
+                trees.iter().map(|(_, tree)| tree).collect()
+            }
         };
         let round = Constraint::All(
             trees.into_iter().flat_map(Tree::amounts).map(|amount| is_among(amount, &[4, 2, 1, 0])).collect(),
@@ -129,7 +134,7 @@ impl Flow<'_, '_> {
     }
 
     /// `None` if control does not go on. `earlier` is the statement that holds the block.
-    fn block(
+    pub fn block(
         &mut self,
         mut state: State,
         block: &Block,
@@ -142,7 +147,11 @@ impl Flow<'_, '_> {
         let last = block.statements.last().or(earlier);
         self.ledger.span = *span;
         match (kind, goal) {
-            (End::Fail | End::Again, _) => return None,
+            (End::Fail, _) => return None,
+            (End::Again, _) => {
+                self.again(state, &block.end, last);
+                return None;
+            }
             (End::Branch(branch), _) => {
                 self.recover(&mut state, &block.end, last, &Needs::default());
                 if block.after.is_empty() {
@@ -232,6 +241,9 @@ impl Flow<'_, '_> {
                 Action::Let(x, Value::Block(inner)) => {
                     state = self.nested(state, statement, inner, Some(x), false)?
                 }
+                Action::Loop(repeated) => state = self.repeat(state, statement, repeated)?,
+                Action::Alias { left, .. } | Action::Hint(Hint::Same(left, _))
+                    if self.program.is_shared(left) => {}
                 Action::Alias { left, right, .. } => {
                     self.alias(&mut state, statement.point, [left, right], frame)
                 }
@@ -294,7 +306,7 @@ impl Flow<'_, '_> {
     }
 
     /// Replaces a tree by a template that it covers. The heads keep their marks.
-    fn fold(&mut self, tree: Option<&mut Tree>, x: Var) -> Tree {
+    pub fn fold(&mut self, tree: Option<&mut Tree>, x: Var) -> Tree {
         let mut template = self.ledger.template(self.program.var(x).shape);
         let Some(tree) = tree else { return template };
         self.ledger.require(Reason::Join, self.ledger.within(&[&template], tree));

@@ -15,6 +15,7 @@ pub enum Reason {
     Call,
     Return,
     Join,
+    Turn,
     Shuffle,
     Annotation,
 }

@@ -13,6 +13,8 @@ pub struct Liveness {
     after: FxHashMap<Point, Live>,
     before: FxHashMap<Point, Live>,
     parameters: Live,
+    /// What is needed at the start of each loop around the point at hand.
+    heads: Vec<Live>,
 }
 
 /// The variables whose ownership a statement may use or move.
@@ -26,6 +28,7 @@ pub fn operands(action: &Action) -> Vec<Var> {
             vec![left.root, right.root]
         }
         Action::Hint(Hint::Ascribe(frame)) => frame.entries.iter().map(|(x, _)| *x).collect(),
+        Action::Loop(repeated) => repeated.body.free_vars().into_iter().chain(action.operands()).collect(),
         other => inspected(other),
     }
 }
@@ -37,6 +40,7 @@ impl Liveness {
             after: FxHashMap::default(),
             before: FxHashMap::default(),
             parameters: parameters.clone(),
+            heads: Vec::new(),
         };
         liveness.block((program, temporaries), &function.body, parameters);
         liveness
@@ -52,8 +56,10 @@ impl Liveness {
 
     fn block(&mut self, context: (&Program, &Temporaries), block: &Block, live: Live) -> Live {
         let mut live = self.statements(context, &block.after, live);
-        if let End::Return(_) | End::Fail = block.end.kind {
-            live = self.parameters.clone();
+        match block.end.kind {
+            End::Return(_) | End::Fail => live = self.parameters.clone(),
+            End::Again => live = self.heads.last().cloned().unwrap_or_default(),
+            _ => {}
         }
         self.after.insert(block.end.point, live.clone());
         match &block.end.kind {
@@ -92,6 +98,11 @@ impl Liveness {
                 live.extend(
                     [var].into_iter().chain(temporaries.loans(var).iter().map(|loan| loan.place.root)),
                 );
+            }
+            if let Action::Loop(repeated) = &statement.kind {
+                self.heads.push(live.clone());
+                self.block(context, &repeated.body, self.after[&statement.point].clone());
+                self.heads.pop();
             }
             self.before.insert(statement.point, live.clone());
         }

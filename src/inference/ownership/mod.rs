@@ -9,6 +9,7 @@ mod boundary;
 mod flow;
 mod ledger;
 mod liveness;
+mod loops;
 mod moves;
 mod presolve;
 mod solve;
@@ -52,6 +53,8 @@ pub enum Decision {
     Join(Vec<(Var, Tree)>),
     /// What the value of a branch has, if its shape is recursive.
     JoinedValue(Tree),
+    /// What the variables that a loop uses have at each turn.
+    Invariant(Vec<(Var, Tree)>),
 }
 
 #[derive(Clone, Debug)]

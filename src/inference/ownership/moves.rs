@@ -69,13 +69,17 @@ impl Flow<'_, '_> {
     }
 
     fn write(&mut self, state: &mut State, x: Var) {
-        self.ledger.require(Reason::Write, Constraint::at_most(&Amount::One, &self.own(state, x)));
+        if self.program.region_of(x).is_none() {
+            self.ledger.require(Reason::Write, Constraint::at_most(&Amount::One, &self.own(state, x)));
+        }
     }
 
     fn value(&mut self, state: &mut State, point: Point, x: &Binding, value: &Value) -> Tree {
         let (shape, demand) = (self.program.var(x.var).shape, self.temporaries.of_binding(x));
         let part = |step| demand.step(step, self.definitions);
-        if let Value::Deref(y) | Value::Index { array: y, .. } = value {
+        if let Value::Deref(y) | Value::Index { array: y, .. } = value
+            && self.program.region_of(*y).is_none()
+        {
             self.ledger.wish(Priority::Read, Constraint::Positive(self.own(state, *y)));
         }
         match value {

@@ -7,6 +7,7 @@ use crate::syntax::{Shape, ShapeId, Shapes};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Tree {
+    /// An integer or a shared pointer.
     Int,
     Tuple(Vec<Tree>),
     Pointer(Box<Node>),
@@ -42,7 +43,7 @@ impl Tree {
     /// Folded at every recursive reference.
     pub fn of_shape(shapes: &Shapes, shape: ShapeId, amount: &mut impl FnMut(ShapeId) -> Amount) -> Tree {
         let held = match shapes.get(shape) {
-            Shape::Int => return Tree::Int,
+            Shape::Int | Shape::Shared(_) => return Tree::Int,
             Shape::Tuple(parts) => {
                 return Tree::Tuple(parts.iter().map(|part| Tree::of_shape(shapes, *part, amount)).collect());
             }

@@ -1,13 +1,17 @@
 //! Finds formulas for the unknown predicates: by guessing, by Spacer, or by another Horn solver.
 
 mod abstraction;
+mod atoms;
 mod conditions;
 mod external;
 mod guess;
 mod horn;
+mod hull;
+mod learn;
 mod ranges;
 mod region;
 mod select;
+mod separate;
 mod system;
 mod templates;
 
@@ -15,6 +19,7 @@ pub use abstraction::Effort;
 pub use external::External;
 pub use guess::{Guess, Observation, guess};
 pub use horn::{horn_problem, with_lemmas};
+pub use learn::learn;
 pub use select::select;
 pub use system::{Clause, Extent, Goal, LONG, System, open_parts};
 

@@ -5,6 +5,7 @@ use crate::inference::annotations::{Unknown, UnknownKind};
 use crate::inference::ownership::is_declared;
 use crate::logic::{
     Application, FactIndex, Formula, Kind, Label, Predicate, Prover, Substitution, Term, Var, Verdict,
+    ground, skolemised,
 };
 use crate::syntax::Span;
 use crate::syntax::core::{Action, FunctionId, Program, Value};
@@ -59,8 +60,13 @@ pub struct System {
 
 /// Splits an obligation into its conjuncts, and keeps those that depend on what the predicates are.
 pub fn open_parts(obligation: &Obligation, prover: &mut Prover) -> Vec<Obligation> {
+    let instance = |part: &Formula| match part.kind() {
+        // A body's own denied `forall`s are numbered from 0.
+        Kind::Forall(body) => skolemised(body, &mut (1 << 20)),
+        _ => part.clone(),
+    };
     let (heads, checks): (Vec<_>, Vec<_>) =
-        obligation.goal.conjuncts().iter().cloned().partition(|part| head_of(part).is_some());
+        obligation.goal.conjuncts().iter().map(instance).partition(|part| head_of(part).is_some());
     let heads = heads.into_iter().filter(|head| !obligation.hypothesis.conjuncts().contains(head));
     let mut holds = |goal: &Formula| match goal.has_unknown() {
         true => prover.prove(&obligation.facts, &obligation.hypothesis, goal) == Verdict::Valid,
@@ -169,6 +175,10 @@ impl System {
                 _ => usize::MAX,
             };
             let body = relevant_facts(&mut index, obligation, reach);
+            let body = match body.iter().any(Formula::has_quantifier) {
+                true => ground(&Formula::all(body), &obligation.goal, 1).conjuncts().to_vec(),
+                false => body,
+            };
             for string in copies(obligation.function) {
                 clauses.extend(system.specialise(obligation, &body, string));
             }

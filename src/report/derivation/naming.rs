@@ -184,7 +184,7 @@ impl<'a> Naming<'a> {
 
     fn shares(&self, ty: &Type, path: Path, found: &mut Vec<(String, String)>) {
         match ty {
-            Type::Int(_) => {}
+            Type::Int(_) | Type::Shared(..) => {}
             Type::Tuple(parts) => {
                 for (index, part) in parts.iter().enumerate() {
                     self.shares(part, path.then(Projection::Field(index)), found);

@@ -50,6 +50,13 @@ const RULES: &[Schema] = &[
     rule("T-Index", &["Γ ⊨ 0 ≤ i < a.length"], "Γ[a: {v: int | φ} array r] ⊢ let x = a[i] ⇒ Γ, x: {v: int | φ at i}"),
     rule("T-Update", &["a has ownership 1", "Γ ⊨ 0 ≤ i < a.length"], "Γ[a: {v: int | φ} array 1] ⊢ a[i] <- x ⇒ Γ[a: {v: int | v = x at i, and φ elsewhere} array 1]"),
     rule("T-Length", &[], "Γ ⊢ let x = a.length ⇒ Γ, x: {v: int | v = a.length}"),
+    rule("T-Equal", &["y and z are pointers of one kind"], "Γ ⊢ let x = (y = z) ⇒ Γ, x: {v: int | v = 0 just where they are one}"),
+    rule("T-New", &["y has the shape that R holds, or is a length"], "Γ ⊢ let x = mkref y ⇒ Γ, x: {v: R | v = count + 1}, field[x] = y"),
+    rule("T-Read", &["Γ ⊨ 0 ≤ i < length[y], for an array"], "Γ[y: R] ⊢ let x = *y ⇒ Γ, x: {v | v = field[y]}"),
+    rule("T-Write", &["x has the shape that R holds", "Γ ⊨ 0 ≤ i < length[y], for an array"], "Γ[y: R] ⊢ y := x ⇒ Γ, field[y] = x, and field as it was elsewhere"),
+    rule("T-Equate", &["p and q point into one region"], "Γ ⊢ alias(p = q) ⇒ Γ, p = q"),
+    rule("T-Loop", &["Γ ≤ F, the invariant", "Γ[F] ⊢ e : τ ⇒ Γ′"], "Γ ⊢ loop e ⇒ Γ′"),
+    rule("T-Again", &["Γ ≤ F, the invariant", "what F does not list has the type that it had"], "Γ ⊢ again"),
 ];
 
 /// As the paper's figures have them, without Θ and L.

@@ -43,7 +43,9 @@ impl Corruption {
 
     pub(super) fn type_<O: Amount>(&mut self, ty: &mut Type<O>) {
         let pointer = match ty {
-            Type::Int(refinement) => return self.formula(&mut refinement.formula, Some(Var::NU)),
+            Type::Int(refinement) | Type::Shared(_, refinement) => {
+                return self.formula(&mut refinement.formula, Some(Var::NU));
+            }
             Type::Tuple(parts) => {
                 return self.choices.pick(parts).into_iter().for_each(|part| self.type_(part));
             }

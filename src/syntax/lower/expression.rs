@@ -7,7 +7,6 @@ use super::{Context, Lowerer, Role, count};
 use crate::logic::{Formula, Integer};
 use crate::syntax::core::{Action, Side, Value};
 use crate::syntax::surface::{Call, Expr, ExprKind};
-use crate::syntax::unify::Unifier;
 use crate::syntax::{Diagnostic, Operator, Result, Shape, ShapeId, Shapes, Span};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -78,7 +77,9 @@ impl Lowerer<'_> {
                 let (reference, contents) = self.reference();
                 (Value::Deref(self.read(operand, reference)?), contents)
             }
-            ExprKind::MkArray(length) => (Value::MkArray(self.read(length, INT)?), Unifier::ARRAY),
+            ExprKind::MkArray(length) => {
+                (Value::MkArray(self.read(length, INT)?), self.unifier.known(Shape::Array(INT)))
+            }
             ExprKind::Length(array) => {
                 let (shape, _) = self.array();
                 (Value::Length(self.read(array, shape)?), INT)
@@ -119,6 +120,7 @@ impl Lowerer<'_> {
                 Action::Alias { left, right, site: self.site_after(e.span) }
             }
             ExprKind::Chosen => return Err(super::formula::misplaced_value(e.span)),
+            ExprKind::Forall(..) => return Err(super::regions::misplaced_forall(e.span)),
             ExprKind::Implies(_) => {
                 return Err(
                     Diagnostic::new(e.span, "`==>` belongs in a formula").help("here, write `!a || b`")

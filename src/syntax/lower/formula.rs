@@ -63,7 +63,8 @@ impl Lowerer<'_> {
 
     fn annotation_atom(&mut self, e: &Expr) -> Result<Term> {
         let fix = match &e.kind {
-            ExprKind::Var(mention) => return self.measure(mention, Need::Integer),
+            ExprKind::Var(_) | ExprKind::Index(_) => return self.entry(e),
+            ExprKind::Forall(names, body) => return Ok(Term::truth(self.forall(e.span, names, body)?)),
             ExprKind::Length(array) => match &array.kind {
                 ExprKind::Var(mention) => return self.measure(mention, Need::Array),
                 _ => "name the array with a label or a ghost, as in `int array 1 @a`, and write `a.length`",
@@ -97,7 +98,6 @@ impl Lowerer<'_> {
                 }
             }
             ExprKind::Deref(_) => "name the contents with a ghost, as in `p: int @x ref 1`",
-            ExprKind::Index(_) => "refine the elements, as in `{v: int | v >= i} array(i) 1`",
             ExprKind::Field(..) => "label the component, as in `(x: int, y: int)`",
             ExprKind::Null => "a formula can only test `p = null` or `p != null`",
             _ => "a formula is made of variables, numbers, operators and `ctx(…)`",
@@ -153,6 +153,11 @@ impl Lowerer<'_> {
                     ],
                 ) if mode == Mode::Annotation => {
                     Ok(operator.term(&self.measure(name, Need::Reference)?, &Term::from(0)))
+                }
+                (ExprKind::Index(_), [(operator, Expr { kind: ExprKind::Null, .. })])
+                    if mode == Mode::Annotation && operator.equates() =>
+                {
+                    Ok(operator.term(&self.entry(first)?, &Term::from(0)))
                 }
                 _ => self.fold(span, first, links, mode),
             },

@@ -29,6 +29,25 @@ impl Lowerer<'_> {
         self.frame(frame, &vars, &mut binders)
     }
 
+    /// `@invariant(…)`, and each of its ghosts `g` with `g^`.
+    pub(super) fn invariant(
+        &mut self,
+        frame: Option<&surface::Frame>,
+    ) -> Result<(Option<Frame>, Vec<(Var, Var)>)> {
+        let Some(frame) = frame else { return Ok((None, Vec::new())) };
+        let (outer, vars, mut binders) =
+            (self.names.mark(), self.listed(frame)?, Binders::new(Position::Invariant));
+        let earlier = self.bind_ghosts(types_of(frame), &mut Binders::new(Position::Body))?;
+        let ghosts = self.bind_ghosts(types_of(frame), &mut binders)?;
+        let pairs = ghosts.into_iter().zip(earlier).collect_vec();
+        for (ghost, earlier) in &pairs {
+            self.expect(frame.span, self.shape_of(*earlier), self.shape_of(*ghost))?;
+        }
+        let resolved = self.frame(frame, &vars, &mut binders)?;
+        self.names.restore(outer);
+        Ok((Some(resolved), pairs))
+    }
+
     /// The ghosts of the inputs stay in scope.
     pub(super) fn signature(
         &mut self,

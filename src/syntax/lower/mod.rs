@@ -10,16 +10,17 @@ mod loops;
 mod measures;
 mod names;
 mod place;
+mod regions;
 mod sequence;
 mod shapes;
 mod types;
 
 pub use index::{Context, Index, Occurrence, Role, index};
 
-use super::annotation::{Definition, DefinitionId, Signature};
+use super::annotation::{Definition, DefinitionId, Region, RegionId, Signature};
 use super::core::{Action, Anchor, Function, FunctionId, Located, Point, Program, Side, Statement, VarInfo};
 use super::surface::{self, Name, Tree};
-use super::unify::Unifier;
+use super::unify::{Discipline, Unifier};
 use super::{Diagnostic, Result, Scope, Shape, ShapeId, Shapes, Span};
 use crate::logic::{Formula, Label, Var};
 use equality::Comparisons;
@@ -33,6 +34,9 @@ struct Lowerer<'t> {
     /// For each function and the main body, the shapes of the parameters and of the result.
     interfaces: Vec<(Vec<ShapeId>, ShapeId)>,
     definitions: FxHashMap<&'t str, (DefinitionId, ShapeId)>,
+    regions: FxHashMap<&'t str, (RegionId, ShapeId)>,
+    /// How many indices each table takes.
+    arities: FxHashMap<Var, usize>,
     labels: FxHashMap<Label, Span>,
     next_label: u32,
 
@@ -56,6 +60,7 @@ struct Lowerer<'t> {
     formula_depth: usize,
     /// Set within a measure's term for a cell.
     cell: Option<measures::Cell>,
+    is_under_forall: bool,
     conjuncts: Vec<(Span, Formula)>,
     /// An error for each use of a name that is not bound. Lowering goes on past them.
     unbound: Vec<Diagnostic>,
@@ -65,8 +70,9 @@ struct Lowerer<'t> {
 
 pub fn lower(tree: &Tree) -> Result<Program> {
     distinct(tree.functions.iter().map(|function| &function.name), "function", "defined")?;
-    distinct(tree.definitions.iter().map(|definition| &definition.name), "type", "defined")?;
     distinct(tree.definitions.iter().flat_map(|it| &it.measures).map(|it| &it.name), "measure", "defined")?;
+    let types = tree.definitions.iter().map(|definition| &definition.name);
+    distinct(types.chain(tree.regions.iter().map(|region| &region.name)), "type", "defined")?;
     let (program, comparisons) = lower_with(tree, Comparisons::default())?;
     match comparisons.corrected(&program) {
         Some(comparisons) => Ok(lower_with(tree, comparisons)?.0),
@@ -80,9 +86,9 @@ fn lower_with(tree: &Tree, comparisons: Comparisons) -> Result<(Program, Compari
     if let Some(errors) = Diagnostic::all(lowerer.unbound.drain(..).chain(lowered.as_ref().err().cloned())) {
         return Err(errors);
     }
-    let (functions, definitions) = lowered?;
+    let (functions, definitions, regions) = lowered?;
     let comparisons = std::mem::take(&mut lowerer.comparisons);
-    Ok((lowerer.finish(functions, definitions)?, comparisons))
+    Ok((lowerer.finish(functions, definitions, regions)?, comparisons))
 }
 
 impl<'t> Lowerer<'t> {
@@ -93,7 +99,17 @@ impl<'t> Lowerer<'t> {
             arities.map(|n| ((0..n).map(|_| unifier.unknown()).collect(), unifier.unknown())).collect();
         let definitions = tree.definitions.iter().zip(0..).map(|(definition, index)| {
             let contents = unifier.unknown();
-            (&*definition.name.text, (DefinitionId(index), unifier.known(Shape::Ref(contents))))
+            (
+                &*definition.name.text,
+                (DefinitionId(index), unifier.annotated(Shape::Ref(contents), Discipline::Owned)),
+            )
+        });
+        let definitions = definitions.collect();
+        let regions = tree.regions.iter().zip((0..).map(RegionId)).map(|(region, id)| {
+            let contents = unifier.unknown();
+            let shape = if region.is_array { Shape::Array(contents) } else { Shape::Ref(contents) };
+            unifier.region_names.push(region.name.text.clone());
+            (&*region.name.text, (id, unifier.annotated(shape, Discipline::Shared(id))))
         });
         let placeholder = VarInfo { name: None, span: Span::default(), shape: Shapes::INT, slot: None };
         Lowerer {
@@ -105,7 +121,9 @@ impl<'t> Lowerer<'t> {
                 .map(|(f, index)| (&*f.name.text, FunctionId(index)))
                 .collect(),
             interfaces,
-            definitions: definitions.collect(),
+            definitions,
+            regions: regions.collect(),
+            arities: FxHashMap::default(),
             labels: FxHashMap::default(),
             next_label: 1,
             unifier,
@@ -126,21 +144,22 @@ impl<'t> Lowerer<'t> {
             item: None,
             formula_depth: 0,
             cell: None,
+            is_under_forall: false,
             conjuncts: Vec::new(),
             unbound: Vec::new(),
             index: None,
         }
     }
 
-    fn program(&mut self) -> Result<(Vec<Function>, Vec<Definition>)> {
+    fn program(&mut self) -> Result<(Vec<Function>, Vec<Definition>, Vec<Region>)> {
         let tree = self.tree;
         let definitions = tree.definitions.iter().map(|it| self.definition(it)).collect::<Result<_>>()?;
-        let mut functions = Vec::new();
+        let (regions, mut functions) = (self.regions()?, Vec::new());
         for (index, function) in tree.functions.iter().enumerate() {
             functions.push(self.function(index, function)?);
         }
         functions.push(self.main()?);
-        Ok((functions, definitions))
+        Ok((functions, definitions, regions))
     }
 
     fn function(&mut self, index: usize, function: &'t surface::Function) -> Result<Function> {

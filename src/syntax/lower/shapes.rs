@@ -2,9 +2,9 @@
 
 use super::{Lowerer, count};
 use crate::logic::Var;
-use crate::syntax::annotation::Definition;
+use crate::syntax::annotation::{Definition, Region};
 use crate::syntax::core::{Action, Block, End, Function, Program, Value};
-use crate::syntax::unify::{Export, Fault};
+use crate::syntax::unify::{Discipline, Export, Fault};
 use crate::syntax::{Diagnostic, Result, Shape, ShapeId, Shapes, Span, limits};
 use rustc_hash::FxHashMap;
 
@@ -115,7 +115,16 @@ impl Lowerer<'_> {
     }
 
     fn meet(&mut self, span: Span, shape: ShapeId, need: Need) -> Result<()> {
+        let is_shared = matches!(self.unifier.discipline(shape), Some(Discipline::Shared(_)));
         let wanted = match (need, self.unifier.get(shape)) {
+            (Need::Integer, _) if is_shared => return Ok(()),
+            (Need::Array, Some(Shape::Array(_))) if is_shared => {
+                return Err(Diagnostic::new(
+                    span,
+                    "the length of a shared array is in a table of its region",
+                )
+                .help("name the table, as in `region Ints = (item: int) array(size)`, and write `size[a]`"));
+            }
             (Need::NoTuple, Some(Shape::Tuple(_))) => {
                 return Err(Diagnostic::new(span, "a tuple cannot be named or refined as a whole")
                     .help("label its components: `(a: int, b: int | a < b)`"));
@@ -126,7 +135,10 @@ impl Lowerer<'_> {
             }
             (Need::NoTuple | Need::Comparable, _) | (Need::Pointer, Some(Shape::Array(_))) => return Ok(()),
             (Need::Integer, _) => Shapes::INT,
-            (Need::Array, _) => self.array().0,
+            (Need::Array, _) => {
+                let element = self.unifier.unknown();
+                self.unifier.annotated(Shape::Array(element), Discipline::Owned)
+            }
             (Need::Reference | Need::Pointer, _) => self.reference().0,
         };
         if self.unifier.unify(shape, wanted) {
@@ -148,6 +160,7 @@ impl Lowerer<'_> {
         mut self,
         mut functions: Vec<Function>,
         mut definitions: Vec<Definition>,
+        mut regions: Vec<Region>,
     ) -> Result<Program> {
         self.settle_components()?;
         let mut needs = std::mem::take(&mut self.deferred.needs);
@@ -162,6 +175,7 @@ impl Lowerer<'_> {
         }
         let mut export = Export::new(&self.unifier);
         let shapes = definitions.iter_mut().map(|it| (it.span, &mut it.shape));
+        let shapes = shapes.chain(regions.iter_mut().map(|it| (it.span, &mut it.shape)));
         for (span, shape) in shapes.chain(self.vars.iter_mut().map(|it| (it.span, &mut it.shape))) {
             *shape = export.shape(*shape).map_err(|fault| match fault {
                 Fault::TooLarge => Diagnostic::new(
@@ -178,7 +192,8 @@ impl Lowerer<'_> {
             functions,
             definitions,
             vars: self.vars,
-            shapes: export.finish(),
+            shapes: export.finish(regions.iter().map(|region| region.shape)),
+            regions,
             points: self.points,
             conjuncts: self.conjuncts,
         })

@@ -7,7 +7,7 @@ use super::{Context, Lowerer, Role, count};
 use crate::logic::Var;
 use crate::syntax::annotation::{Answer, Share, Type, TypeKind};
 use crate::syntax::surface::{self, Expr, Name, TypeKind as Written};
-use crate::syntax::unify::Unifier;
+use crate::syntax::unify::Discipline;
 use crate::syntax::{Diagnostic, Result, Shape, ShapeId, Shapes, Span};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -16,6 +16,7 @@ use rustc_hash::FxHashMap;
 pub(super) enum Position<'a> {
     Body,
     Signature,
+    Invariant,
     /// With its ownership parameters.
     Definition(&'a [Name]),
 }
@@ -34,6 +35,7 @@ impl<'a> Binders<'a> {
     fn hole(&self, span: Span) -> Result<()> {
         let place = match self.position {
             Position::Body => return Ok(()),
+            Position::Invariant => "an invariant",
             Position::Signature => "a signature",
             Position::Definition(_) => "a definition",
         };
@@ -100,12 +102,14 @@ impl Lowerer<'_> {
             Written::Hole(share) => binders.hole(span).map(|()| TypeKind::Hole(share.clone()))?,
             Written::Int => self.annotates(span, Shapes::INT, shape).map(|()| TypeKind::Int)?,
             Written::Ref(inner, share) => {
-                let (reference, contents) = self.reference();
+                let contents = self.unifier.unknown();
+                let reference = self.unifier.annotated(Shape::Ref(contents), Discipline::Owned);
                 self.annotates(span, reference, shape)?;
                 TypeKind::Ref(Box::new(self.contents(inner, contents, binders)?), self.share(share, binders)?)
             }
             Written::Array(element, index, share) => {
-                self.annotates(span, Unifier::ARRAY, shape)?;
+                let array = self.unifier.annotated(Shape::Array(Shapes::INT), Discipline::Owned);
+                self.annotates(span, array, shape)?;
                 if !is_element(element) {
                     return Err(Diagnostic::new(
                         element.span,
@@ -224,6 +228,15 @@ impl Lowerer<'_> {
         binders: &Binders<'_>,
     ) -> Result<TypeKind> {
         self.probe(name.span, Context::Type);
+        if let Some(&(region, pointer)) = self.regions.get(&*name.text) {
+            if !shares.is_empty() || arguments.is_none_or(|arguments| !arguments.is_empty()) {
+                return Err(Diagnostic::new(
+                    span,
+                    "a pointer into a region has no ownership and no arguments",
+                ));
+            }
+            return self.annotates(span, pointer, shape).map(|()| TypeKind::Shared(region));
+        }
         let Some(&(definition, defined)) = self.definitions.get(&*name.text) else {
             let error = Diagnostic::new(name.span, format!("there is no type `{}`", name.text));
             let known = self.tree.definitions.iter().map(|it| &*it.name.text).chain(["int"]);

@@ -20,6 +20,7 @@ pub fn wanted(pair: &Pair<'_>, text: &str) -> Option<Diagnostic> {
         Rule::want_expression | Rule::too_deep => "an expression",
         Rule::want_in => "`in`",
         Rule::main if pair.as_str().is_empty() => "the main body",
+        Rule::want_kind => "`ref` or `array`",
         Rule::want_member => "`length` or the number of a component",
         Rule::want_name => "a name",
         Rule::want_open => "`(`",

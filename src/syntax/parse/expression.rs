@@ -23,6 +23,12 @@ impl<'a> Builder<'a> {
                 "~" => ExprKind::Chosen,
                 truth => ExprKind::Bool(matches!(truth, "true" | "⊤")),
             },
+            Rule::forall => {
+                let mut parts = Parts::of(pair);
+                let names =
+                    std::iter::from_fn(|| parts.optional(Rule::name)).map(|name| self.name(name)).collect();
+                ExprKind::Forall(names, Box::new(self.expression(parts.one())?))
+            }
             Rule::fail => ExprKind::Fail,
             Rule::block => ExprKind::Block(self.items(pair)?),
             Rule::scoped => ExprKind::Scoped(self.items(pair)?),

@@ -3,7 +3,7 @@
 use super::expression::integer;
 use super::{Builder, Pair, Parts, Rule, span};
 use crate::syntax::surface::{
-    Answer, Definition, Expr, ExprKind, Frame, Measure, Name, Reading, Share, Type, TypeKind,
+    Answer, Definition, Expr, ExprKind, Frame, Measure, Name, Reading, Region, Share, Type, TypeKind,
 };
 use crate::syntax::{Diagnostic, Result};
 use num_bigint::BigInt;
@@ -39,6 +39,18 @@ impl<'a> Builder<'a> {
             None => Answer::Equal(self.expression(parts.one())?),
         };
         Ok(Reading { measure, arguments, answer })
+    }
+
+    pub(super) fn region(&mut self, pair: Pair<'a>) -> Result<Region> {
+        let whole = span(&pair);
+        let mut parts = Parts::of(pair);
+        let (name, count) = (self.name(parts.one()), self.names(parts.optional(Rule::counted)).pop());
+        let product = parts.one();
+        let contents = Type { span: span(&product), kind: self.base(product)? };
+        let arrays = parts.optional(Rule::arrays);
+        let is_array = arrays.is_some();
+        let length = self.names(arrays.and_then(|arrays| Parts::of(arrays).nth(1))).pop();
+        Ok(Region { span: whole, name, count, contents, is_array, length })
     }
 
     fn names(&mut self, list: Option<Pair<'a>>) -> Vec<Name> {

@@ -9,9 +9,8 @@ use crate::syntax::surface::{Expr, ExprKind, Frame, ItemKind, TypeKind};
 fn level(e: &Expr) -> Level {
     use ExprKind::*;
     match &e.kind {
-        Assign(_) | MkRef(_) | MkArray(_) | Fill(_) | While(_) | Return(_) | If(_) | Scoped(_) => {
-            Level::Statement
-        }
+        Assign(_) | MkRef(_) | MkArray(_) | Fill(_) | While(_) | Return(_) | If(_) | Scoped(_)
+        | Forall(..) => Level::Statement,
         Implies(_) => Level::Implication,
         Chain(_, links) => links[0].0.level(),
         Prefix(..) => Level::Prefix,
@@ -103,6 +102,9 @@ impl Printer {
             }
             ExprKind::Implies(sides) => {
                 self.at(Level::Or, &sides[0]).put(" ==> ").at(Level::Implication, &sides[1])
+            }
+            ExprKind::Forall(names, body) => {
+                self.put("forall ").commas(names, |this, name| _ = this.put(&name.text)).put(": ").value(body)
             }
             ExprKind::Deref(operand) => self.put("*").at(Level::Deref, operand),
             ExprKind::Field(tuple, index) => self.at(Level::Atom, tuple).put(&format!(".{index}")),

@@ -18,6 +18,9 @@ pub fn print(tree: &Tree) -> String {
 /// A line for each declaration, and one for the main body.
 pub(super) fn spell(tree: &Tree) -> String {
     let mut printer = Printer::default();
+    for region in &tree.regions {
+        printer.region(region).put("\n\n");
+    }
     for definition in &tree.definitions {
         printer.definition(definition);
         printer.put("\n\n");

@@ -1,7 +1,7 @@
 //! Types, frames and definitions.
 
 use super::Printer;
-use crate::syntax::surface::{Answer, Definition, Frame, Name, Reading, Share, Type, TypeKind};
+use crate::syntax::surface::{Answer, Definition, Frame, Name, Reading, Region, Share, Type, TypeKind};
 
 impl Printer {
     pub(super) fn definition(&mut self, definition: &Definition) {
@@ -32,6 +32,13 @@ impl Printer {
             Answer::Ghost(ghost) => self.put(": ").put(&ghost.text),
             Answer::Equal(term) => self.put(" = ").value(term),
         };
+    }
+
+    pub(super) fn region(&mut self, region: &Region) -> &mut Printer {
+        let [count, length] = [&region.count, &region.length]
+            .map(|name| name.as_ref().map_or(String::new(), |name| format!("({})", name.text)));
+        self.put("region ").put(&region.name.text).put(&count).put(" = (").inside(&region.contents);
+        self.put(if region.is_array { ") array" } else { ") ref" }).put(&length)
     }
 
     pub(super) fn frames(&mut self, frames: &[Frame]) -> &mut Printer {

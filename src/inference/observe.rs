@@ -1,0 +1,74 @@
+//! Runs the program, and notes of which values each predicate is claimed.
+
+use super::refinements::Observation;
+use crate::checker::Accepted;
+use crate::logic::Stop;
+use crate::monitor::{Sample, Sampling, sample};
+use crate::search::biased;
+use crate::semantics::Config;
+use crate::syntax::core::Program;
+use crate::typing::Derivation;
+use itertools::Itertools;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use std::hash::BuildHasher;
+
+/// How much to gather. The limits are for each predicate and innermost call.
+#[derive(Clone, Copy)]
+pub struct Harvest {
+    runs: u64,
+    fuel: u64,
+    most_from_a_run: usize,
+    most: usize,
+}
+
+/// Guessing needs a few points to start from.
+pub const SPARSE: Harvest = Harvest { runs: 8, fuel: 600, most_from_a_run: usize::MAX, most: 40 };
+/// Learning trusts whatever the points do not contradict, so it needs many, and from many runs.
+pub const DENSE: Harvest = Harvest { runs: 64, fuel: 1_200, most_from_a_run: 12, most: 400 };
+
+const REACH: usize = 6;
+
+pub fn observe(
+    program: &Program,
+    derivation: &Derivation,
+    accepted: &Accepted,
+    harvest: Harvest,
+) -> Vec<Observation> {
+    let (mut observations, mut seen, mut counts) = (Vec::new(), FxHashSet::default(), FxHashMap::default());
+    let start = Config::new(program);
+    let sampling = Sampling { fuel: harvest.fuel + 2 * u64::from(program.points), reach: REACH };
+    for seed in (0..harvest.runs).take_while(|_| !Stop::is_due_here()) {
+        let mut run = Vec::new();
+        let mut report = |sample: Sample| {
+            let string = sample.call_string().take(super::DEEPEST).collect();
+            run.push(Observation { unknown: sample.application.predicate, string, values: sample.values });
+        };
+        let (end, _) = sample(
+            start.clone(),
+            (&derivation.definitions, &accepted.judgments),
+            &mut biased(seed),
+            sampling,
+            &mut report,
+        );
+        let is_only_run = end.inputs().len() == 0;
+        if harvest.most_from_a_run < harvest.most {
+            run.sort_by_cached_key(|observation| FxBuildHasher.hash_one(observation));
+        }
+        let mut taken = FxHashMap::default();
+        for observation in run.into_iter().dedup() {
+            let key = (observation.unknown, observation.string.first().copied());
+            let (count, own) = (counts.entry(key).or_insert(0), taken.entry(key).or_insert(0));
+            if *count < harvest.most
+                && (is_only_run || *own < harvest.most_from_a_run)
+                && seen.insert(observation.clone())
+            {
+                (*count, *own) = (*count + 1, *own + 1);
+                observations.push(observation);
+            }
+        }
+        if is_only_run {
+            break;
+        }
+    }
+    observations
+}

@@ -1,0 +1,220 @@
+//! Finds the simplest lemmas that hold of every point known to satisfy a predicate, and not of one other point.
+
+use super::atoms::{Candidate, Literal, Relation, Use};
+use super::hull::Hull;
+use crate::inference::annotations::Unknown;
+use crate::logic::Formula;
+use fixedbitset::FixedBitSet;
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// How many sets of guards one search looks at.
+const MOST_STEPS: usize = 4_000;
+const MOST_CASES: usize = 40;
+
+/// That its literals do not all hold. The last is the negation of its conclusion.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Lemma(pub Vec<Literal>);
+
+impl Lemma {
+    pub fn holds(&self, point: &[i64]) -> bool {
+        !self.0.iter().all(|literal| literal.holds(point))
+    }
+
+    pub fn formula(&self) -> Formula {
+        Formula::any(self.0.iter().map(|literal| !literal.formula()))
+    }
+}
+
+/// What is known of one predicate.
+pub struct Evidence {
+    candidates: Vec<Candidate>,
+    /// By parameter: the bits that it gives a lemma, and then those that a lemma needs.
+    subjects: (Vec<u8>, u8),
+    visible: Vec<usize>,
+    points: Vec<Vec<i64>>,
+    seen: FxHashSet<Vec<i64>>,
+    /// For each way in which the points make the candidates true, those that are false.
+    rows: FxHashSet<FixedBitSet>,
+    /// By candidate, at which points it holds.
+    columns: Vec<FixedBitSet>,
+    /// By guards: the hull of the points that meet them, and how many points it has looked at.
+    hulls: FxHashMap<Vec<usize>, (Hull, usize)>,
+    is_hopeless: bool,
+}
+
+/// A lemma, and how likely it is to be more than an accident of the points.
+pub type Ranked = (Lemma, f64);
+
+impl Evidence {
+    pub fn new(unknown: &Unknown, candidates: Vec<Candidate>) -> Evidence {
+        let subjects = unknown.parameters.iter().map(|parameter| parameter.subject).collect_vec();
+        let needed = subjects.iter().fold(0, |all, bits| all | bits);
+        Evidence {
+            columns: vec![FixedBitSet::new(); candidates.len()],
+            candidates,
+            subjects: (subjects, needed),
+            visible: unknown.parameters.iter().positions(|parameter| !parameter.is_flag).collect(),
+            points: Vec::new(),
+            seen: FxHashSet::default(),
+            rows: FxHashSet::default(),
+            hulls: FxHashMap::default(),
+            is_hopeless: false,
+        }
+    }
+
+    /// Whether a `forall` stands around the predicate.
+    pub fn is_quantified(&self) -> bool {
+        self.subjects.1 != 0
+    }
+
+    /// From here on, no point is excluded.
+    pub fn give_up(&mut self) {
+        self.is_hopeless = true;
+    }
+
+    /// Whether no lemma can exclude the point.
+    pub fn has(&self, point: &[i64]) -> bool {
+        self.is_hopeless || self.seen.contains(point)
+    }
+
+    pub fn add(&mut self, point: Vec<i64>) {
+        if !self.seen.insert(point.clone()) {
+            return;
+        }
+        let mut row = self.true_at(&point);
+        row.ones().for_each(|candidate| self.columns[candidate].grow_and_insert(self.points.len()));
+        row.toggle_range(..);
+        self.rows.insert(row);
+        self.points.push(point);
+    }
+
+    fn true_at(&self, point: &[i64]) -> FixedBitSet {
+        let mut row = FixedBitSet::with_capacity(self.candidates.len());
+        row.extend(self.candidates.iter().positions(|candidate| candidate.literal.holds(point)));
+        row
+    }
+
+    fn bits(&self, literal: &Literal) -> u8 {
+        literal.term.summands.iter().fold(0, |bits, (at, _)| bits | self.subjects.0[*at])
+    }
+
+    /// `None` if the lemma says nothing of the predicate's subjects, and so belongs to another predicate.
+    fn ranked(&self, guards: &[usize], denial: Literal, weight: f64) -> Option<Ranked> {
+        let mut literals =
+            guards.iter().map(|guard| self.candidates[*guard].literal.clone()).chain([denial]).collect_vec();
+        literals.sort_by_key(|literal| self.bits(literal) != 0);
+        let is_about = literals.iter().fold(0, |bits, literal| bits | self.bits(literal)) == self.subjects.1;
+        is_about
+            .then(|| (Lemma(literals), weight + guards.iter().map(|guard| self.weight(*guard)).sum::<f64>()))
+    }
+
+    /// A literal that often holds is seldom absent by chance.
+    fn weight(&self, candidate: usize) -> f64 {
+        let share = (self.columns[candidate].count_ones(..) as f64 + 1.0) / (self.points.len() as f64 + 2.0);
+        share.ln() - 0.6 * f64::from(self.candidates[candidate].cost)
+    }
+
+    /// Lemmas with this many guards that exclude `point`, the likeliest first.
+    pub fn separate(&mut self, point: &[i64], guards: usize) -> Vec<Ranked> {
+        if self.points.is_empty() {
+            return vec![(Lemma(Vec::new()), 0.0)];
+        }
+        let true_here = self.true_at(point);
+        let mut found = self.equalities(point, &true_here, guards);
+        let mut rows = self.rows.iter().map(|row| row & &true_here).collect_vec();
+        rows.sort_by_cached_key(|row| (row.count_ones(..), row.as_slice().to_vec()));
+        rows.dedup();
+        let mut usable = true_here.clone();
+        true_here
+            .ones()
+            .filter(|at| self.candidates[*at].usage < Use::Guard)
+            .for_each(|at| usable.remove(at));
+        let mut search = Search { rows: &rows, guards: Vec::new(), steps: 0, found: Vec::new() };
+        search.extend(0, true_here, usable, guards);
+        for (guards, denials) in search.found {
+            let best = denials
+                .ones()
+                .filter_map(|at| self.ranked(&guards, self.candidates[at].literal.clone(), self.weight(at)));
+            found
+                .extend(best.k_largest_by(if guards.is_empty() { 8 } else { 1 }, |a, b| a.1.total_cmp(&b.1)));
+        }
+        found.sort_by(|a, b| b.1.total_cmp(&a.1));
+        found
+    }
+
+    fn equalities(&mut self, point: &[i64], true_here: &FixedBitSet, guards: usize) -> Vec<Ranked> {
+        let is_telling = |at: &usize| {
+            self.candidates[*at].usage == Use::Case
+                && (1..self.points.len()).contains(&self.columns[*at].count_ones(..))
+        };
+        let cases =
+            true_here.ones().filter(is_telling).sorted_by(|a, b| self.weight(*b).total_cmp(&self.weight(*a)));
+        let cases = cases
+            .unique_by(|at| self.columns[*at].ones().collect_vec())
+            .take([0, 4 * MOST_CASES, MOST_CASES, MOST_CASES / 3][guards.min(3)])
+            .sorted()
+            .collect_vec();
+        let mut found = Vec::new();
+        for guards in cases.into_iter().combinations(guards) {
+            let (hull, looked) = self.hulls.entry(guards.clone()).or_default();
+            let unseen = std::mem::replace(looked, self.points.len())..self.points.len();
+            for at in unseen.filter(|at| guards.iter().all(|guard| self.columns[*guard].contains(*at))) {
+                hull.add(&self.points[at], &self.visible);
+            }
+            let (support, broken) = (hull.points, hull.equalities(Some(point)).collect_vec());
+            for term in
+                broken.into_iter().filter(|term| guards.is_empty() || support > 2 * term.summands.len())
+            {
+                let largest = term.summands.iter().map(|(_, k)| k.abs()).max().unwrap_or(1) as f64;
+                let weight = -0.5 * term.summands.len() as f64
+                    - largest.ln()
+                    - (1.0 + term.constant.abs() as f64).ln() / 2.0;
+                found.extend(self.ranked(
+                    &guards,
+                    Literal { term, relation: Relation::Zero, is_positive: false },
+                    weight,
+                ));
+            }
+        }
+        found
+    }
+}
+
+/// Looks for guards and a last literal of which each row has one.
+struct Search<'a> {
+    rows: &'a [FixedBitSet],
+    guards: Vec<usize>,
+    steps: usize,
+    /// Guards, each with the last literals that complete them.
+    found: Vec<(Vec<usize>, FixedBitSet)>,
+}
+
+impl Search<'_> {
+    /// The rows before `first` have a guard, or every one of `last`. `spare` more guards are to come from `usable`.
+    fn extend(&mut self, first: usize, mut last: FixedBitSet, mut usable: FixedBitSet, spare: usize) {
+        self.steps += 1;
+        for (index, row) in self.rows.iter().enumerate().skip(first) {
+            if self.guards.iter().any(|guard| row.contains(*guard)) {
+                continue;
+            }
+            if spare > 0 && !last.is_subset(row) {
+                for guard in (row & &usable).ones() {
+                    usable.remove(guard);
+                    if self.steps < MOST_STEPS {
+                        self.guards.push(guard);
+                        self.extend(index + 1, last.clone(), usable.clone(), spare - 1);
+                        self.guards.pop();
+                    }
+                }
+            }
+            last &= row;
+            if last.is_clear() {
+                return;
+            }
+        }
+        if spare == 0 {
+            self.found.push((self.guards.clone(), last));
+        }
+    }
+}
