@@ -50,6 +50,8 @@ impl Flow<'_, '_> {
                     xs.iter().zip(parts).for_each(|(x, part)| self.bind(state, *x, part));
                 }
             }
+            Action::Assign { target: x, .. } | Action::Update { array: x, .. }
+                if self.program.region_of(*x).is_some() => {}
             Action::Assign { target, source } => {
                 self.write(state, *target);
                 let value =
@@ -69,9 +71,7 @@ impl Flow<'_, '_> {
     }
 
     fn write(&mut self, state: &mut State, x: Var) {
-        if self.program.region_of(x).is_none() {
-            self.ledger.require(Reason::Write, Constraint::at_most(&Amount::One, &self.own(state, x)));
-        }
+        self.ledger.require(Reason::Write, Constraint::at_most(&Amount::One, &self.own(state, x)));
     }
 
     fn value(&mut self, state: &mut State, point: Point, x: &Binding, value: &Value) -> Tree {
@@ -83,6 +83,7 @@ impl Flow<'_, '_> {
             self.ledger.wish(Priority::Read, Constraint::Positive(self.own(state, *y)));
         }
         match value {
+            Value::Deref(y) if self.program.region_of(*y).is_some() => self.tree(&State::new(), x.var),
             Value::Var(y) => self.give(state, (point, Slot::Bound), x, &(*y).into(), demand),
             Value::Deref(y) => {
                 self.give(state, (point, Slot::Bound), x, &Path::from(*y).then(Projection::Deref), demand)
