@@ -65,9 +65,15 @@ impl Solver {
 
     /// If what is asserted contradicts `assumptions`, the positions of some that are enough for that.
     pub fn core(&mut self, assumptions: &[Formula]) -> Option<Vec<usize>> {
+        let (answer, core) = self.assuming(assumptions);
+        (answer == Answer::Unsatisfiable).then_some(core)
+    }
+
+    /// The answer and, if it is "unsatisfiable", the [`Solver::core`].
+    pub fn assuming(&mut self, assumptions: &[Formula]) -> (Answer, Vec<usize>) {
         let assumptions: Vec<_> = assumptions.iter().map(|formula| self.formula(formula)).collect();
         let answer = check(|| self.z3.check_assumptions(&assumptions));
-        (answer == Answer::Unsatisfiable).then(|| core_of(&self.z3, &assumptions))
+        (answer, if answer == Answer::Unsatisfiable { core_of(&self.z3, &assumptions) } else { Vec::new() })
     }
 
     /// The values that the last satisfiable check gave to some terms.

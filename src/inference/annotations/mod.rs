@@ -90,6 +90,8 @@ pub struct Parameter {
     pub beneath: Vec<usize>,
     /// It is the variable of a `forall` around the predicate.
     pub is_quantified: bool,
+    /// It is a cell's number, or a count of cells.
+    pub is_pointer: bool,
     /// Under a `forall`, a lemma must mention parameters that together have each of the predicate's bits.
     pub subject: u8,
     /// The parameter for what this one was on entry.

@@ -136,6 +136,10 @@ impl Builder<'_> {
                     self.program.shapes.get(self.annotations.vars[scalar.var.index()].shape),
                     Shape::Array(_)
                 ),
+            is_pointer: matches!(
+                self.program.shapes.get(self.annotations.vars[scalar.var.index()].shape),
+                Shape::Shared(_)
+            ),
             beneath: scalars.iter().positions(|flag| scalar.beneath.contains(&flag.var)).collect(),
             ..Parameter::default()
         };

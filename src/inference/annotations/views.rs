@@ -157,12 +157,14 @@ impl Viewer<'_> {
     /// An entry as it is and, if that may differ, as it was.
     fn versions(&self, view: &mut View, table: Table, indices: &[Term], subject: u8) {
         let before = Table { now: table.before, ..table };
-        let earlier = self
-            .setting
-            .changed
-            .contains(&table.now)
-            .then(|| view.add(now(before, indices), Parameter::default()));
-        view.add(now(table, indices), Parameter { subject, earlier, ..Parameter::default() });
+        let is_pointer = indices.is_empty()
+            || (0..self.program.regions.len() as u32)
+                .flat_map(|id| self.fields(RegionId(id)))
+                .any(|(field, target)| field == table && target.is_some());
+        let plain = Parameter { is_pointer, ..Parameter::default() };
+        let earlier =
+            self.setting.changed.contains(&table.now).then(|| view.add(now(before, indices), plain.clone()));
+        view.add(now(table, indices), Parameter { subject, earlier, ..plain });
     }
 
     /// The fields of one cell or element, and what those that are pointers lead to.
@@ -210,6 +212,7 @@ impl Viewer<'_> {
         let indices = (0..=usize::from(region.length.is_some())).map(any).collect_vec();
         let (mut range, mut view) =
             (between(1, &indices[0], &now(region.count, &[])), plain.with_indices(&indices));
+        view.0[plain.0.len()].1.is_pointer = true;
         if let Some(length) = region.length {
             range = range.and(&within(region, &indices[0], &indices[1]));
             view.add(now(length, &indices[..1]), Parameter::default());

@@ -185,6 +185,10 @@ impl Vocabulary {
         }
         flags.iter().for_each(|flag| list.add(&[(*flag, 1)], 0, Relation::Zero, Use::Case, 0));
         for x in values.iter().copied() {
+            if parameters[x].is_pointer {
+                list.add(&[(x, 1)], 0, Relation::Zero, Use::Case, 1);
+                continue;
+            }
             let counted = self.constants.get(&class[x]).into_iter().flatten();
             let constants = counted.sorted_by_key(|(constant, count)| (usize::MAX - **count, **constant));
             for (c, cost) in
@@ -207,6 +211,9 @@ impl Vocabulary {
             let is_index = parameters[x].is_quantified || parameters[y].is_quantified;
             let difference = [(x, 1), (y, -1)];
             list.compare(&difference, 0, if is_given(x) && is_given(y) { Use::Case } else { Use::Guard }, 1);
+            if parameters[x].is_pointer || parameters[y].is_pointer {
+                continue;
+            }
             [-1, 1].into_iter().for_each(|c| {
                 list.compare(&difference, c, if is_index { Use::Guard } else { Use::Conclusion }, 3)
             });
@@ -214,7 +221,8 @@ impl Vocabulary {
                 list.add(&difference, 0, Relation::MultipleOf(*modulus), Use::Conclusion, 3);
             }
         }
-        self.sums(&mut list, unknown, &values, &class);
+        let numbers = values.into_iter().filter(|at| !parameters[*at].is_pointer).collect_vec();
+        self.sums(&mut list, unknown, &numbers, &class);
         list.candidates
     }
 

@@ -3,7 +3,7 @@
 use super::atoms::Linear;
 use num_integer::Integer as _;
 
-/// An equality with a larger factor is taken for an accident of the points.
+/// An equality with a larger factor is dropped, which keeps the arithmetic within 128 bits.
 const LARGEST_FACTOR: u128 = 1 << 40;
 
 #[derive(Clone, Default)]

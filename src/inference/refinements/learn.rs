@@ -1,239 +1,330 @@
-//! Learns lemmas on demand. Where guessing starts from all that the runs suggest, this starts from nothing, and adds
-//! a lemma only to exclude a counterexample. So it copes with wide predicates, and with many instances of one.
+//! Learns lemmas on demand. Where guessing starts from all that the runs suggest, this starts from the checks, and
+//! proves only the lemmas that a proof has used. So it copes with wide predicates, and with many instances of one.
 //!
 //! A counterexample to a clause is excluded by a lemma for its body that agrees with every point known so far. If
 //! there is none, the head's point becomes known, and the lemmas that it breaks go.
 
 use super::atoms::Vocabulary;
+use super::inquiry::{Inquiry, Outcome, Point, point};
 use super::separate::{Evidence, Lemma, Ranked};
-use super::{Clause, Goal, Guess, Observation, System};
+use super::{Goal, Guess, Observation, System};
 use crate::inference::annotations::instantiate;
-use crate::logic::{Answer, Application, Atom, Formula, Integer, Kind, Solver, Stop, Term, Valuation, Var};
+use crate::logic::{Formula, Stop, Var};
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
-/// How many lemmas one counterexample may add, if they have guards.
-const MOST_AT_ONCE: usize = 3;
+/// How many lemmas one counterexample may add.
+const MOST_AT_ONCE: usize = 4;
+/// A lemma that weighs less than this for each literal does not end the search for longer ones.
+const LIKELY: f64 = -2.2;
+/// Each holds a solver.
+const MOST_INQUIRIES: usize = 64;
+
+/// A clause, and the lemma that it must show of its head, if it has one.
+type Task = (usize, Option<usize>);
+
+struct Entry {
+    predicate: usize,
+    lemma: Lemma,
+    formula: Formula,
+    weight: f64,
+    is_alive: bool,
+}
 
 struct Learner<'a> {
     system: &'a System,
-    solver: Solver,
+    /// By predicate.
     evidence: Vec<Evidence>,
-    lemmas: Vec<Vec<(Lemma, Formula)>>,
-    instances: FxHashMap<(Formula, Application), Formula>,
+    defining: Vec<Vec<usize>>,
+    pool: Vec<Entry>,
+    /// The lemmas with which each task was last done.
+    supports: FxHashMap<Task, Vec<usize>>,
     /// The most guards in a lemma.
     guards: usize,
     deadline: Instant,
-    /// The clauses that may not hold.
-    pending: BTreeSet<usize>,
 }
 
-/// What a counterexample gives to the variables and the tables.
-#[derive(Default)]
-struct Model {
-    vars: FxHashMap<Var, Integer>,
-    entries: FxHashMap<Vec<Integer>, Integer>,
-}
-
-impl Valuation for Model {
-    fn value(&self, var: Var) -> Integer {
-        self.vars.get(&var).cloned().unwrap_or(Integer::ZERO)
-    }
-
-    fn entry(&self, values: &[Integer]) -> Integer {
-        self.entries.get(values).cloned().unwrap_or(Integer::ZERO)
-    }
-}
-
-fn small(values: &[Integer]) -> Option<Vec<i64>> {
-    values.iter().map(|value| value.to_i64().filter(|value| value.unsigned_abs() < 1 << 60)).collect()
-}
-
-/// Lemmas of up to `guards` guards. `None` if time ran out.
+/// Lemmas of up to `guards` guards. They are inductive only if no check has failed. `None` if time ran out.
 pub fn learn(
     system: &System,
     observations: &[Observation],
     guards: usize,
     patience: Duration,
 ) -> Option<Guess> {
-    let mut vocabulary = Vocabulary::new(system);
-    let evidence = |index| {
-        Evidence::new(system.unknown_of(index), vocabulary.candidates(index, system.unknown_of(index)))
-    };
-    let mut learner = Learner {
-        system,
-        solver: Solver::new(patience / 2),
-        evidence: (0..system.predicates.len()).map(evidence).collect(),
-        lemmas: vec![Vec::new(); system.predicates.len()],
-        instances: FxHashMap::default(),
-        guards,
-        deadline: Instant::now() + patience,
-        pending: (0..system.clauses.len()).collect(),
-    };
-    for Observation { unknown, string, values } in observations {
-        if let Some((number, point)) = system.number(*unknown, string.iter().copied()).zip(small(values)) {
-            learner.evidence[number.0 as usize].add(point);
+    let (mut learner, mut inquiries) =
+        (Learner::new(system, observations, guards, patience), FxHashMap::default());
+    loop {
+        let (needed, open) = learner.survey();
+        // A false lemma most often fails where little is assumed, and should go before others are built on it.
+        let Some(task) = open
+            .into_iter()
+            .min_by_key(|(clause, lemma)| (lemma.is_none(), system.clauses[*clause].uses.len()))
+        else {
+            let mut lemmas = vec![Vec::new(); system.predicates.len()];
+            needed
+                .iter()
+                .map(|at| &learner.pool[*at])
+                .for_each(|entry| lemmas[entry.predicate].push(entry.formula.clone()));
+            return Some(Guess { lemmas, failed: None });
+        };
+        if inquiries.len() >= MOST_INQUIRIES {
+            inquiries.clear();
+        }
+        let inquiry =
+            inquiries.entry(task.0).or_insert_with(|| Inquiry::new(&system.clauses[task.0], patience / 2));
+        if !learner.work(inquiry, task, &needed)? && task.1.is_none() {
+            return Some(Guess { lemmas: Vec::new(), failed: Some(task.0) });
         }
     }
-    let mut failed = None;
-    // Heads come first, so that a false lemma is gone before others are built on it.
-    let urgency = |index: &&usize| {
-        (matches!(system.clauses[**index].goal, Goal::Check(_)), system.clauses[**index].uses.len())
-    };
-    while let Some(index) = learner.pending.iter().min_by_key(urgency).copied() {
-        learner.pending.remove(&index);
-        let is_check = matches!(system.clauses[index].goal, Goal::Check(_));
-        if !(is_check && failed.is_some()) && !learner.mend(index)? {
-            failed = Some(index);
-        }
-    }
-    let lemmas = learner.lemmas.into_iter().map(|all| all.into_iter().map(|(_, formula)| formula).collect());
-    Some(Guess { lemmas: lemmas.collect(), failed })
 }
 
-impl Learner<'_> {
-    /// What is known of an application, lemma by lemma.
-    fn said_of(&mut self, application: &Application) -> Formula {
-        Formula::all(self.lemmas[application.predicate.0 as usize].iter().map(|(_, lemma)| {
-            let instance = self.instances.entry((lemma.clone(), application.clone()));
-            instance.or_insert_with(|| instantiate(lemma, application)).clone()
-        }))
-    }
-
-    /// Makes one clause hold, or gives `false` for a check that cannot be made to.
-    fn mend(&mut self, index: usize) -> Option<bool> {
-        let clause = &self.system.clauses[index];
-        if matches!(&clause.goal, Goal::Head(head) if self.lemmas[head.predicate.0 as usize].is_empty()) {
-            return Some(true);
-        }
-        let body = Formula::all(clause.body.iter().cloned());
-        let (applications, atoms) = parts(clause, &body);
-        self.solver.push();
-        self.solver.assert(&body);
-        let holds = loop {
-            (Instant::now() < self.deadline && !Stop::is_due_here()).then_some(())?;
-            let goal = match &clause.goal {
-                Goal::Head(head) => self.said_of(head),
-                Goal::Check(goal) => goal.clone(),
-            };
-            let known =
-                applications.iter().map(|one| Formula::unknown(one.clone()).implies(&self.said_of(one)));
-            let query = known.chain([!goal]).collect_vec();
-            let model = match self.solver.solve(&query, &atoms) {
-                (Answer::Unsatisfiable, _) => break true,
-                (Answer::Satisfiable, values) => Some(model(&atoms, values)),
-                (Answer::Unknown, _) => None,
-            };
-            if model.as_ref().is_some_and(|model| self.exclude(&body, model)) {
-                continue;
-            }
-            let Goal::Head(head) = &clause.goal else { break false };
-            let point = model
-                .and_then(|model| small(&head.arguments.iter().map(|term| term.eval(&model)).collect_vec()));
-            self.admit(head.predicate.0 as usize, point);
+impl<'a> Learner<'a> {
+    fn new(
+        system: &'a System,
+        observations: &[Observation],
+        guards: usize,
+        patience: Duration,
+    ) -> Learner<'a> {
+        let (mut vocabulary, deadline) = (Vocabulary::new(system), Instant::now() + patience);
+        let evidence = |index| {
+            Evidence::new(system.unknown_of(index), vocabulary.candidates(index, system.unknown_of(index)))
         };
-        self.solver.pop(1);
-        self.pending.remove(&index);
-        Some(holds)
+        let mut evidence = (0..system.predicates.len()).map(evidence).collect_vec();
+        let mut defining = vec![Vec::new(); evidence.len()];
+        for (index, clause) in system.clauses.iter().enumerate() {
+            if let Goal::Head(head) = &clause.goal {
+                defining[head.predicate.0 as usize].push(index);
+            }
+        }
+        for Observation { unknown, string, values } in observations {
+            let number = system.number(*unknown, string.iter().copied()).map(|number| number.0 as usize);
+            if let Some((number, point)) =
+                number.filter(|number| !defining[*number].is_empty()).zip(point(values))
+            {
+                evidence[number].add(point);
+            }
+        }
+        Learner {
+            system,
+            evidence,
+            defining,
+            pool: Vec::new(),
+            supports: FxHashMap::default(),
+            guards,
+            deadline,
+        }
     }
 
-    /// Adds the simplest lemmas that the model breaks in the body. Gives whether there are any.
-    fn exclude(&mut self, body: &Formula, model: &Model) -> bool {
-        let mut points = BTreeSet::new();
-        body.each_claim(model, &mut |application, values| {
-            points.extend(small(&values).map(|point| (application.predicate.0 as usize, point)))
-        });
-        points.retain(|(predicate, point)| !self.evidence[*predicate].has(point));
-        for (guards, is_quantified) in (0..=self.guards).cartesian_product([false, true]) {
-            let mut found: Vec<(usize, Ranked)> = Vec::new();
-            for (predicate, point) in &points {
-                if self.evidence[*predicate].is_quantified() == is_quantified {
-                    let lemmas = self.evidence[*predicate].separate(point, guards).into_iter();
-                    found.extend(
-                        lemmas
-                            .take(if guards == 0 { usize::MAX } else { 1 })
-                            .map(|lemma| (*predicate, lemma)),
+    /// The lemmas that the checks rest on so far, and the tasks that are not done.
+    fn survey(&self) -> (BTreeSet<usize>, Vec<Task>) {
+        let checks = self.system.clauses.iter().positions(|clause| matches!(clause.goal, Goal::Check(_)));
+        let (mut tasks, mut next) = (checks.map(|clause| (clause, None)).collect_vec(), 0);
+        let (mut needed, mut open) = (BTreeSet::new(), Vec::new());
+        while let Some(task) = tasks.get(next).copied() {
+            next += 1;
+            match self.supports.get(&task).filter(|support| support.iter().all(|at| self.pool[*at].is_alive))
+            {
+                None => open.push(task),
+                Some(support) => {
+                    for lemma in support.iter().copied().filter(|lemma| needed.insert(*lemma)) {
+                        tasks.extend(
+                            self.defining[self.pool[lemma].predicate]
+                                .iter()
+                                .map(|clause| (*clause, Some(lemma))),
+                        );
+                    }
+                }
+            }
+        }
+        (needed, open)
+    }
+
+    /// Gives whether the task could be done. If not, its lemma is gone.
+    fn work(&mut self, inquiry: &mut Inquiry, task: Task, needed: &BTreeSet<usize>) -> Option<bool> {
+        let clause = &self.system.clauses[task.0];
+        let goal = match (&clause.goal, task.1) {
+            (Goal::Head(head), Some(lemma)) => instantiate(&self.pool[lemma].formula, head),
+            (Goal::Check(goal), _) => goal.clone(),
+            (Goal::Head(_), None) => Formula::top(),
+        };
+        let is_usable = |entry: &Entry| {
+            entry.is_alive && clause.uses.iter().any(|used| used.0 as usize == entry.predicate)
+        };
+        let earlier = self.supports.get(&task).into_iter().flatten();
+        let mut assumed = needed
+            .iter()
+            .chain(earlier)
+            .copied()
+            .filter(|at| is_usable(&self.pool[*at]))
+            .unique()
+            .collect_vec();
+        let mut history: Vec<Vec<(usize, Point)>> = Vec::new();
+        loop {
+            (Instant::now() < self.deadline && !Stop::is_due_here()).then_some(())?;
+            assumed
+                .iter()
+                .for_each(|at| inquiry.tell(*at, self.pool[*at].predicate, &self.pool[*at].formula));
+            let counterexample = match inquiry.ask(&assumed, &goal) {
+                Outcome::Holds(core) => {
+                    let support = self.minimise(inquiry, core, &goal, needed);
+                    if std::env::var_os("TRACE").is_some() {
+                        eprintln!(
+                            "ok c{} {} <= [{}] after {}",
+                            task.0,
+                            self.show(task.1),
+                            support.iter().map(|at| self.show(Some(*at))).join("; "),
+                            history.len()
+                        );
+                    }
+                    self.supports.insert(task, support);
+                    return Some(true);
+                }
+                Outcome::Fails => inquiry.counterexample(),
+                Outcome::Unknown => None,
+            };
+            let (body, head) = counterexample.map(|found| (found.body, found.head)).unwrap_or_default();
+            history.push(body);
+            let more = self.exclude(inquiry, &history, &assumed);
+            if more.is_empty() {
+                if std::env::var_os("TRACE").is_some() {
+                    eprintln!("FAIL c{} {} after {} {head:?}", task.0, self.show(task.1), history.len());
+                }
+                task.1.into_iter().for_each(|lemma| self.refute(lemma, head.clone()));
+                return Some(false);
+            }
+            assumed.extend(more);
+        }
+    }
+
+    fn show(&self, lemma: Option<usize>) -> String {
+        struct N;
+        impl crate::logic::Names for N {
+            fn name(&self, var: Var) -> String {
+                format!("p{}", var.as_free().0)
+            }
+        }
+        lemma.map_or("check".into(), |at| {
+            format!("P{}: {}", self.pool[at].predicate, self.pool[at].formula.show(&N))
+        })
+    }
+
+    /// Does without each new lemma that it can, the least likely first.
+    fn minimise(
+        &self,
+        inquiry: &mut Inquiry,
+        mut core: Vec<usize>,
+        goal: &Formula,
+        needed: &BTreeSet<usize>,
+    ) -> Vec<usize> {
+        let new = core
+            .iter()
+            .copied()
+            .filter(|at| !needed.contains(at))
+            .sorted_by(|a, b| self.pool[*a].weight.total_cmp(&self.pool[*b].weight))
+            .collect_vec();
+        for candidate in new.iter().filter(|_| new.len() > 1) {
+            let others = core.iter().copied().filter(|other| other != candidate).collect_vec();
+            if others.len() < core.len()
+                && let Outcome::Holds(smaller) = inquiry.ask(&others, goal)
+            {
+                core = smaller;
+            }
+        }
+        core
+    }
+
+    /// Lemmas that the last counterexample breaks in the body: the simplest, and one that the earlier ones broke too.
+    /// A lemma that is beside the point excludes a counterexample by chance, but the missing one excludes them all.
+    fn exclude(
+        &mut self,
+        inquiry: &Inquiry,
+        history: &[Vec<(usize, Point)>],
+        assumed: &[usize],
+    ) -> Vec<usize> {
+        let predicate = |application: usize| inquiry.applications[application].predicate.0 as usize;
+        let latest = history[history.len() - 1]
+            .iter()
+            .filter(|(at, point)| !self.evidence[predicate(*at)].has(point))
+            .collect_vec();
+        let mut found = Vec::new();
+        for guards in 0..=self.guards {
+            let mut simplest = Vec::new();
+            for (at, point) in latest.iter().unique_by(|(at, point)| (predicate(*at), point)) {
+                simplest.extend(
+                    self.evidence[predicate(*at)]
+                        .separate(&[point], guards)
+                        .into_iter()
+                        .map(|one| (predicate(*at), one)),
+                );
+            }
+            found.extend(self.choose(simplest, assumed, MOST_AT_ONCE));
+            if found.iter().any(|at| self.pool[*at].weight > LIKELY * (1 + guards) as f64) {
+                break;
+            }
+        }
+        for guards in (0..=self.guards)
+            .take_while(|guards| !found.is_empty() && 1 + 2 * guards < history.len())
+            .collect_vec()
+        {
+            let (mut common, recent) = (Vec::new(), &history[history.len().saturating_sub(4 + 3 * guards)..]);
+            for (at, _) in &latest {
+                let points = recent
+                    .iter()
+                    .rev()
+                    .filter_map(|body| body.iter().find(|(other, _)| other == at))
+                    .map(|(_, point)| point)
+                    .collect_vec();
+                if points.len() == recent.len() {
+                    common.extend(
+                        self.evidence[predicate(*at)]
+                            .separate(&points, guards)
+                            .into_iter()
+                            .map(|one| (predicate(*at), one)),
                     );
                 }
             }
-            found.retain(|(predicate, (lemma, _))| {
-                self.lemmas[*predicate].iter().all(|(old, _)| old != lemma)
-            });
-            found.sort_by(|(_, a), (_, b)| b.1.total_cmp(&a.1));
-            let chosen = found.into_iter().map(|(predicate, (lemma, _))| (predicate, lemma)).unique();
-            let chosen = chosen.take(if guards == 0 { usize::MAX } else { MOST_AT_ONCE }).collect_vec();
-            for (predicate, lemma) in &chosen {
-                if std::env::var_os("TRACE").is_some() {
-                    eprintln!("+ {predicate} {}", trace(&lemma.formula()));
-                }
-                self.lemmas[*predicate].push((lemma.clone(), lemma.formula()));
-                let defines = |clause: &Clause| matches!(&clause.goal, Goal::Head(head) if head.predicate.0 as usize == *predicate);
-                self.pending.extend(self.system.clauses.iter().positions(defines));
-            }
+            let chosen = self.choose(common, assumed, 2);
+            found.extend(&chosen);
             if !chosen.is_empty() {
-                return true;
+                break;
             }
         }
-        false
+        found.into_iter().unique().collect()
     }
 
-    /// Takes a point to satisfy the predicate. One that is not known, or that changes nothing, costs every lemma.
-    fn admit(&mut self, predicate: usize, point: Option<Vec<i64>>) {
-        let lemmas = &mut self.lemmas[predicate];
-        let point = point.filter(|point| lemmas.iter().any(|(lemma, _)| !lemma.holds(point)));
-        if std::env::var_os("TRACE").is_some() {
-            eprintln!("- {predicate} {point:?}");
-        }
-        lemmas.retain(|(lemma, _)| point.as_ref().is_some_and(|point| lemma.holds(point)));
-        match point {
-            Some(point) => self.evidence[predicate].add(point),
-            None => self.evidence[predicate].give_up(),
-        }
-        let uses = |clause: &Clause| clause.uses.iter().any(|used| used.0 as usize == predicate);
-        self.pending.extend(self.system.clauses.iter().positions(uses));
-    }
-}
-
-pub fn trace(formula: &Formula) -> String {
-    struct N;
-    impl crate::logic::Names for N {
-        fn name(&self, var: Var) -> String {
-            format!("p{}", var.as_free().0)
-        }
-    }
-    formula.show(&N)
-}
-
-/// The applications in a clause's body, and the atoms that a model must give values to, inner ones first.
-fn parts(clause: &Clause, body: &Formula) -> (Vec<Application>, Vec<Term>) {
-    let (mut applications, mut atoms) = (Vec::new(), BTreeSet::new());
-    body.each_literal(&mut |literal| {
-        if let Kind::Unknown(application) = literal.kind() {
-            applications.push(application.clone());
-        }
-    });
-    let mut note = |atom: &Atom| {
-        atoms.extend(matches!(atom, Atom::Var(_) | Atom::Entry(_)).then(|| Term::from(atom.clone())))
-    };
-    body.each_atom(&mut note);
-    if let Goal::Head(head) = &clause.goal {
-        head.arguments.iter().for_each(|argument| argument.each_atom(&mut note));
-    }
-    (applications.into_iter().unique().collect(), atoms.into_iter().sorted_by_key(Term::size).collect())
-}
-
-fn model(atoms: &[Term], values: Vec<Integer>) -> Model {
-    let mut model = Model::default();
-    for (atom, value) in atoms.iter().flat_map(Term::summands).map(|(atom, _)| atom).zip(values) {
-        match atom {
-            Atom::Var(var) => _ = model.vars.insert(*var, value),
-            entry => {
-                let indices = entry.operands().1.iter().map(|term| term.eval(&model)).collect();
-                model.entries.insert(indices, value);
+    /// Puts the likeliest of some lemmas in the pool, and gives their numbers.
+    fn choose(&mut self, mut lemmas: Vec<(usize, Ranked)>, assumed: &[usize], count: usize) -> Vec<usize> {
+        lemmas.sort_by(|(_, a), (_, b)| b.1.total_cmp(&a.1));
+        let (mut chosen, mut forms) = (Vec::new(), FxHashSet::default());
+        for (predicate, (lemma, weight)) in lemmas {
+            let known =
+                self.pool.iter().position(|entry| entry.predicate == predicate && entry.lemma == lemma);
+            let is_spent = known.is_some_and(|at| !self.pool[at].is_alive || assumed.contains(&at));
+            let form = lemma.0.last().map(|conclusion| conclusion.term.summands.clone());
+            if chosen.len() < count && !is_spent && forms.insert((predicate, form)) {
+                chosen.push(known.unwrap_or(self.pool.len()));
+                self.pool.extend(known.is_none().then(|| Entry {
+                    predicate,
+                    formula: lemma.formula(),
+                    lemma,
+                    weight,
+                    is_alive: true,
+                }));
             }
         }
+        chosen
     }
-    model
+
+    /// Drops a lemma, and takes the point at which it failed to satisfy its predicate.
+    fn refute(&mut self, lemma: usize, point: Option<Point>) {
+        let predicate = self.pool[lemma].predicate;
+        self.pool[lemma].is_alive = false;
+        if let Some(point) = point {
+            let own = self.pool.iter_mut().filter(|entry| entry.predicate == predicate);
+            own.for_each(|entry| entry.is_alive &= entry.lemma.holds(&point));
+            self.evidence[predicate].add(point);
+        }
+    }
 }

@@ -7,6 +7,7 @@ mod external;
 mod guess;
 mod horn;
 mod hull;
+mod inquiry;
 mod learn;
 mod ranges;
 mod region;

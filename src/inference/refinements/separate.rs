@@ -10,6 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How many sets of guards one search looks at.
 const MOST_STEPS: usize = 4_000;
+/// An equality with a larger factor is taken for an accident of the points.
+const LARGEST_FACTOR: f64 = 100.0;
 const MOST_CASES: usize = 40;
 
 /// That its literals do not all hold. The last is the negation of its conclusion.
@@ -40,7 +42,8 @@ pub struct Evidence {
     columns: Vec<FixedBitSet>,
     /// By guards: the hull of the points that meet them, and how many points it has looked at.
     hulls: FxHashMap<Vec<usize>, (Hull, usize)>,
-    is_hopeless: bool,
+    /// By candidate, the first that holds at the same points, and its weight. Empty when a point has just come.
+    shares: Vec<(usize, f64)>,
 }
 
 /// A lemma, and how likely it is to be more than an accident of the points.
@@ -59,23 +62,13 @@ impl Evidence {
             seen: FxHashSet::default(),
             rows: FxHashSet::default(),
             hulls: FxHashMap::default(),
-            is_hopeless: false,
+            shares: Vec::new(),
         }
-    }
-
-    /// Whether a `forall` stands around the predicate.
-    pub fn is_quantified(&self) -> bool {
-        self.subjects.1 != 0
-    }
-
-    /// From here on, no point is excluded.
-    pub fn give_up(&mut self) {
-        self.is_hopeless = true;
     }
 
     /// Whether no lemma can exclude the point.
     pub fn has(&self, point: &[i64]) -> bool {
-        self.is_hopeless || self.seen.contains(point)
+        self.seen.contains(point)
     }
 
     pub fn add(&mut self, point: Vec<i64>) {
@@ -87,6 +80,7 @@ impl Evidence {
         row.toggle_range(..);
         self.rows.insert(row);
         self.points.push(point);
+        self.shares.clear();
     }
 
     fn true_at(&self, point: &[i64]) -> FixedBitSet {
@@ -109,22 +103,50 @@ impl Evidence {
             .then(|| (Lemma(literals), weight + guards.iter().map(|guard| self.weight(*guard)).sum::<f64>()))
     }
 
-    /// A literal that often holds is seldom absent by chance.
     fn weight(&self, candidate: usize) -> f64 {
-        let share = (self.columns[candidate].count_ones(..) as f64 + 1.0) / (self.points.len() as f64 + 2.0);
-        share.ln() - 0.6 * f64::from(self.candidates[candidate].cost)
+        self.shares[candidate].1
     }
 
-    /// Lemmas with this many guards that exclude `point`, the likeliest first.
-    pub fn separate(&mut self, point: &[i64], guards: usize) -> Vec<Ranked> {
+    /// A literal that often holds is seldom absent by chance.
+    fn weigh(&mut self) {
+        let mut first = FxHashMap::default();
+        for (at, (candidate, column)) in self.candidates.iter().zip(&self.columns).enumerate() {
+            let share = (column.count_ones(..) as f64 + 1.0) / (self.points.len() as f64 + 2.0);
+            let kind = (column.as_slice(), self.bits(&candidate.literal), candidate.usage >= Use::Guard);
+            let group = if column.is_clear() { at } else { *first.entry(kind).or_insert(at) };
+            self.shares.push((group, share.ln() - 0.6 * f64::from(candidate.cost)));
+        }
+    }
+
+    /// Lemmas with this many guards that exclude each of `points`.
+    pub fn separate(&mut self, points: &[&Vec<i64>], guards: usize) -> Vec<Ranked> {
         if self.points.is_empty() {
             return vec![(Lemma(Vec::new()), 0.0)];
         }
-        let true_here = self.true_at(point);
-        let mut found = self.equalities(point, &true_here, guards);
+        if self.shares.is_empty() {
+            self.weigh();
+        }
+        let holds = |at: &usize| points.iter().all(|point| self.candidates[*at].literal.holds(point));
+        let cheapest = (0..self.candidates.len()).filter(holds).sorted_by_key(|at| self.candidates[*at].cost);
+        let mut true_here = FixedBitSet::with_capacity(self.candidates.len());
+        true_here.extend(cheapest.unique_by(|at| self.shares[*at].0));
+        let mut found = self.equalities(points[0], &true_here, guards);
+        found.retain(|(lemma, _)| points.iter().all(|point| !lemma.holds(point)));
+        if guards == 0 {
+            let never = true_here.ones().filter(|at| self.columns[*at].is_clear());
+            let weight = |at: usize| -0.6 * f64::from(self.candidates[at].cost);
+            found.extend(
+                never.filter_map(|at| self.ranked(&[], self.candidates[at].literal.clone(), weight(at))),
+            );
+            return found;
+        }
+        true_here
+            .clone()
+            .ones()
+            .filter(|at| self.columns[*at].is_clear())
+            .for_each(|at| true_here.remove(at));
         let mut rows = self.rows.iter().map(|row| row & &true_here).collect_vec();
-        rows.sort_by_cached_key(|row| (row.count_ones(..), row.as_slice().to_vec()));
-        rows.dedup();
+        rows.sort_by_cached_key(|row| row.count_ones(..));
         let mut usable = true_here.clone();
         true_here
             .ones()
@@ -150,11 +172,8 @@ impl Evidence {
         };
         let cases =
             true_here.ones().filter(is_telling).sorted_by(|a, b| self.weight(*b).total_cmp(&self.weight(*a)));
-        let cases = cases
-            .unique_by(|at| self.columns[*at].ones().collect_vec())
-            .take([0, 4 * MOST_CASES, MOST_CASES, MOST_CASES / 3][guards.min(3)])
-            .sorted()
-            .collect_vec();
+        let cases =
+            cases.take([0, 4 * MOST_CASES, MOST_CASES, MOST_CASES / 3][guards.min(3)]).sorted().collect_vec();
         let mut found = Vec::new();
         for guards in cases.into_iter().combinations(guards) {
             let (hull, looked) = self.hulls.entry(guards.clone()).or_default();
@@ -167,6 +186,9 @@ impl Evidence {
                 broken.into_iter().filter(|term| guards.is_empty() || support > 2 * term.summands.len())
             {
                 let largest = term.summands.iter().map(|(_, k)| k.abs()).max().unwrap_or(1) as f64;
+                if largest > LARGEST_FACTOR {
+                    continue;
+                }
                 let weight = -0.5 * term.summands.len() as f64
                     - largest.ln()
                     - (1.0 + term.constant.abs() as f64).ln() / 2.0;
