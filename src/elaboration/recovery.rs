@@ -11,6 +11,8 @@ use std::time::Duration;
 
 /// For one function. Each costs another pass over it.
 pub const MOST_REJECTIONS: usize = 200;
+/// How many facts one rule may add.
+const SOON: usize = 16;
 /// For a query that only sharpens a message.
 const PATIENCE: Duration = Duration::from_secs(1);
 
@@ -29,7 +31,13 @@ pub(super) fn rejections(
         if derivation.bodies[function.0 as usize].is_empty() {
             continue;
         }
-        let mut resumed = Resumed { prover: &mut prover, settled: 0, asked: 0, granted: Vec::new() };
+        let mut resumed = Resumed {
+            prover: &mut prover,
+            settled: 0,
+            asked: 0,
+            granted: Vec::new(),
+            impossible: Vec::new(),
+        };
         let first = in_body.filter(|first| first.function == function);
         if first.is_none_or(|first| first.implication.is_some()) {
             found.extend(resumed.rejections((program, derivation), function, options, first));
@@ -51,6 +59,8 @@ struct Resumed<'a> {
     asked: usize,
     /// Those that failed: where, and what.
     granted: Vec<(Facts, Formula)>,
+    /// Those that failed and could not have held.
+    impossible: Vec<(Facts, Formula)>,
 }
 
 impl Resumed<'_> {
@@ -94,8 +104,29 @@ impl Resumed<'_> {
         );
         if stops_the_run || !Prover::new(PATIENCE).follows_readily(facts, &claim, &Formula::bottom()) {
             self.granted.push((facts.clone(), claim));
+        } else {
+            self.impossible.push((facts.clone(), claim));
         }
         true
+    }
+
+    /// The facts without the impossible claims, which the kernel has added to them soon after each was let pass.
+    fn consistent(&self, facts: &Facts) -> Facts {
+        let earlier = self.impossible.iter().filter(|(there, _)| there.shared_len(facts) == there.len());
+        let Some(first) = earlier.clone().map(|(there, _)| there).min_by_key(|there| there.len()) else {
+            return facts.clone();
+        };
+        let mut kept = first.clone();
+        for (position, fact) in (first.len()..).zip(facts.since(first.len())) {
+            let is_claimed = |(there, claim): &(Facts, Formula)| {
+                (there.len()..there.len() + SOON).contains(&position)
+                    && (fact.is_bottom() || claim.conjuncts().contains(fact))
+            };
+            if !earlier.clone().any(is_claimed) {
+                kept.push(fact.clone());
+            }
+        }
+        kept
     }
 }
 
@@ -108,7 +139,8 @@ impl Oracle for Resumed<'_> {
         let granted = self.granted.iter().map(|(there, claim)| {
             Formula::all(there.since(there.shared_len(facts)).into_iter().cloned()).implies(claim)
         });
-        self.prover.prove(facts, &Formula::all(granted).and(hypothesis), goal)
+        let (facts, hypothesis) = (self.consistent(facts), Formula::all(granted).and(hypothesis));
+        self.prover.prove(&facts, &hypothesis, goal)
     }
 }
 

@@ -48,7 +48,10 @@ impl Missing {
             }
             None => format!("a fact that relates the results of {of} to the arguments"),
         };
-        Missing { fact, forms: forms(program, annotations, &owners) }
+        Missing {
+            fact,
+            forms: if owners.is_empty() { Vec::new() } else { forms(program, annotations, &owners) },
+        }
     }
 
     pub fn add_to(&self, diagnostic: Diagnostic) -> Diagnostic {

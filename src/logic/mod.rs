@@ -1,5 +1,6 @@
 //! Terms and formulas, their evaluation, and the only code that touches Z3.
 
+mod cases;
 mod chain;
 mod classes;
 mod eval;

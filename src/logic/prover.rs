@@ -64,6 +64,10 @@ impl Prover {
         let mut limit = NEAREST;
         let mut wanted = hypothesis.vars();
         wanted.extend(goal.vars());
+        let nearest = [self.index.nearest(&wanted, NEAREST), vec![&denial]].concat();
+        if super::cases::refutes(&nearest, solver, self.patience) {
+            return Verdict::Valid;
+        }
         let near = loop {
             let near = self.index.nearest(&wanted, limit);
             if near.len() == facts.len() {

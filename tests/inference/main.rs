@@ -1,9 +1,11 @@
 //! `verify`, through the library and as a command.
 
 mod command;
+mod each;
 mod examples;
 mod programs;
 mod solvers;
+mod tables;
 
 use consort::unstable::logic::with_large_stack;
 use consort::unstable::syntax::{Source, compile};

@@ -1,14 +1,23 @@
 //! Templates as a user would write them, with `…` where a fact goes.
 
-use super::Annotations;
 use super::print::Printer;
 use super::walk::{each_part, frames};
+use super::{Annotations, Style, Unknown};
+use crate::logic::{Application, Formula, Predicate, Var};
 use crate::syntax::Scope;
 use crate::syntax::annotation::{Type, TypeKind};
 use crate::syntax::core::{FunctionId, Program};
 
 /// The signatures of some functions, after the definitions that they need.
-pub fn forms(program: &Program, annotations: &Annotations, functions: &[FunctionId]) -> Vec<String> {
+pub fn forms(program: &Program, template: &Annotations, functions: &[FunctionId]) -> Vec<String> {
+    // Each predicate stands for itself, so the types are tidied and named as in a certificate.
+    let itself = |(unknown, number): (&Unknown, u32)| {
+        let arguments =
+            (0..unknown.parameters.len()).map(|position| Var::parameter(position).into()).collect();
+        Formula::unknown(Application { predicate: Predicate(number), calls: Vec::new(), arguments })
+    };
+    let solution: Vec<_> = template.unknowns.iter().zip(0..).map(itself).collect();
+    let annotations = &template.solved(program, &solution, Style::Exact);
     let nowhere = Scope::default();
     let printer = Printer { program, annotations, scope: &nowhere };
     let (mut named, mut lines) = (Vec::new(), Vec::new());

@@ -1,0 +1,51 @@
+//! Refutes a conjunction that holds a table, a case at a time. Z3 is slow and fickle with a thousand cases and a
+//! product, but each case fixes some variables, and with their values put in the rest mostly folds away.
+
+use super::{Answer, Formula, Kind, Solver, Stop, Term, Var};
+use rustc_hash::FxHashMap;
+use std::time::Duration;
+
+/// A smaller table is left to Z3.
+const LEAST_SIZE: u32 = 300;
+
+/// Whether the formulas cannot all hold. "No" says nothing.
+pub fn refutes(formulas: &[&Formula], solver: &mut Solver, patience: Duration) -> bool {
+    let is_large_table =
+        |part: &Formula| part.size() >= LEAST_SIZE && is_table(part) && !part.queries_context();
+    formulas.iter().flat_map(|formula| formula.conjuncts()).any(is_large_table)
+        && is_false(Formula::all(formulas.iter().copied().cloned()), solver, &Stop::here().within(patience))
+}
+
+fn is_false(mut formula: Formula, solver: &mut Solver, stop: &Stop) -> bool {
+    // `x = c ∧ φ` has a solution exactly if `[c/x]φ` has.
+    loop {
+        let values: FxHashMap<Var, Term> = formula.conjuncts().iter().filter_map(fixed).collect();
+        if values.is_empty() {
+            break;
+        }
+        formula = formula.substitute(&values);
+    }
+    if formula.is_bottom() || stop.is_due() {
+        return formula.is_bottom();
+    }
+    let parts = formula.conjuncts();
+    let Some(table) = parts.iter().filter(|part| is_table(part)).max_by_key(|part| part.size()) else {
+        return solver.solve([&formula], &[]).0 == Answer::Unsatisfiable;
+    };
+    let rest = Formula::all(parts.iter().filter(|part| *part != table).cloned());
+    table.disjuncts().iter().all(|case| is_false(case.and(&rest), solver, stop))
+}
+
+/// The variable and its value, if the formula is `x = c`.
+fn fixed(formula: &Formula) -> Option<(Var, Term)> {
+    let Kind::Zero(term) = formula.kind() else { return None };
+    let [(super::Atom::Var(var), _)] = term.summands() else { return None };
+    Some((*var, term.solved_for(*var)?))
+}
+
+/// Whether it is a disjunction in which most cases fix a variable.
+fn is_table(formula: &Formula) -> bool {
+    let cases = formula.disjuncts();
+    let fixing = cases.iter().filter(|case| case.conjuncts().iter().any(|part| fixed(part).is_some()));
+    cases.len() > 1 && 2 * fixing.count() >= cases.len()
+}
