@@ -83,6 +83,7 @@ impl Resumed<'_> {
             let Err(mut rejection) = checked else { break };
             self.settled = std::mem::take(&mut rejection.checked).implications.len() + 1;
             let goes_on = self.grant(&rejection);
+            rejection.environment.facts = self.consistent(&rejection.environment.facts);
             if found.iter().chain(first).all(|old| site(old) != site(&rejection)) {
                 found.push(*rejection);
             }

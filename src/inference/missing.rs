@@ -4,10 +4,11 @@ use super::annotations::{Annotations, UnknownKind, forms};
 use super::ownership::is_declared;
 use super::refinements::{Clause, Goal, System};
 use crate::elaboration::callees;
-use crate::logic::{Atom, Formula, Predicate};
+use crate::logic::{Atom, FactIndex, Facts, Formula, Kind, Predicate};
 use crate::syntax::Diagnostic;
 use crate::syntax::core::{FunctionId, Program};
 use itertools::Itertools;
+use std::collections::BTreeSet;
 
 const MOST_FUNCTIONS: usize = 3;
 
@@ -73,13 +74,32 @@ fn dependencies(system: &System, clause: &Clause) -> Vec<Predicate> {
     }
     // What a call has just given is a likelier gap than what the function was entered with.
     let is_entry = |it: &Predicate| system.unknown_of(it.0 as usize).kind == UnknownKind::Precondition;
-    let mut reached = clause.uses.iter().copied().sorted_by_key(is_entry).collect_vec();
+    let mut reached = bearing_on_goal(clause).into_iter().unique().sorted_by_key(is_entry).collect_vec();
     let mut seen: rustc_hash::FxHashSet<_> = reached.iter().copied().collect();
     for next in 0.. {
         let Some(predicate) = reached.get(next) else { break };
         reached.extend(sources[predicate.0 as usize].iter().copied().filter(|source| seen.insert(*source)));
     }
     reached
+}
+
+/// The predicates in a clause's body whose arguments have to do with its goal. For `fail`, that is all of them.
+fn bearing_on_goal(clause: &Clause) -> Vec<Predicate> {
+    let vars = if let Goal::Check(goal) = &clause.goal { goal.vars() } else { BTreeSet::new() };
+    if vars.is_empty() {
+        return clause.uses.clone();
+    }
+    let (mut facts, mut index, mut found) = (Facts::default(), FactIndex::default(), Vec::new());
+    clause.body.iter().for_each(|fact| facts.push(fact.clone()));
+    index.follow(&facts);
+    for fact in index.connected(&vars, usize::MAX).into_iter().rev() {
+        fact.each_literal(&mut |literal| {
+            if let Kind::Unknown(application) = literal.kind() {
+                found.push(application.predicate);
+            }
+        });
+    }
+    found
 }
 
 fn is_nonlinear(formula: &Formula) -> bool {

@@ -84,8 +84,41 @@ fn the_blame_falls_on_what_is_unproved_by_itself() {
 }
 
 #[test]
+fn the_form_that_is_shown_takes_the_missing_fact() {
+    let body = "{ if n <= 0 then 0 else 1 + count(n - 1) } assert(count((_ : ~ >= 0)) >= 0 && weak(0) = 0)";
+    let text = answer(&format!("weak(n: int) -> int {{ 0 }} count(n) {body}"), |_| ()).to_string();
+    let form = text.lines().map(str::trim).find(|line| line.starts_with("count(n: int")).expect(&text);
+    let header = form.replacen('…', "true", 1).replacen('…', "r >= 0", 1);
+    let amended = format!("weak(n: int) -> {{v: int | v = 0}} {{ 0 }} {header} {body}");
+    assert_eq!(
+        Program::parse("test", &amended).unwrap().check(&Options::default()).outcome(),
+        Outcome::WellTyped
+    );
+}
+
+#[test]
 fn a_time_out_has_a_line_and_asks_for_time() {
     let answer = answer("let n = _ in\nassert(n * n >= 0)", |options| options.timeout = Duration::ZERO);
     assert_eq!((answer.outcome(), answer.line()), (Outcome::Unknown, Some(2)));
     assert!(answer.to_string().contains("--timeout"));
+}
+
+#[test]
+fn a_theorem_verifies_only_the_claim_that_it_proves() {
+    use consort::unstable::report::verify_report;
+    use consort::unstable::syntax::{Source, compile};
+    use consort::unstable::verification::{self, Verdict, Verification};
+
+    let outcome = |text, verification: &Verification| {
+        let source = Source::new("test", text);
+        verify_report(&source, &compile(&source).unwrap(), verification).outcome
+    };
+    let (safe, faulty) = ("assert(_ * 0 = 0)", "assert(_ = 0)");
+    let proof = super::verification(safe, &super::patient());
+    assert_eq!((outcome(safe, &proof), outcome(faulty, &proof)), (Outcome::Verified, Outcome::Error));
+    assert_eq!(outcome(safe, &Verification { check_null: true, ..proof }), Outcome::Error);
+    let assuming =
+        super::verification(faulty, &verification::Options { assumed: [0].into(), ..super::patient() });
+    assert!(matches!(assuming.verdict, Verdict::Verified(_)));
+    assert_eq!(outcome(faulty, &assuming), Outcome::Error);
 }
