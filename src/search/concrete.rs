@@ -32,6 +32,8 @@ pub struct Runner<'p> {
     wanted: Wanted<'p>,
     draws: Draws,
     lanes: [Option<Run<'p>>; LANES.len()],
+    /// The lane that took the last slice.
+    lane: usize,
 }
 
 struct Run<'p> {
@@ -41,7 +43,13 @@ struct Run<'p> {
 
 impl<'p> Runner<'p> {
     pub fn new(program: &'p Program, wanted: Wanted<'p>) -> Runner<'p> {
-        Runner { start: Config::new(program), wanted, draws: Draws::new(program), lanes: Default::default() }
+        Runner {
+            start: Config::new(program),
+            wanted,
+            draws: Draws::new(program),
+            lanes: Default::default(),
+            lane: 0,
+        }
     }
 
     pub fn turn(&mut self, turn: u32, length: Duration) -> Trial {
@@ -63,8 +71,8 @@ impl<'p> Runner<'p> {
         let mut allowed = 16 << turn.min(8);
         while allowed > 0 {
             // Most failures need few steps, so the first turn goes without the longer runs.
-            let mut lanes = 0..if turn == 0 { 2 } else { LANES.len() };
-            if let Some(failed) = lanes.find_map(|lane| self.advance(lane, &mut allowed)) {
+            self.lane = (self.lane + 1) % if turn == 0 { 2 } else { LANES.len() };
+            if let Some(failed) = self.advance(self.lane, &mut allowed) {
                 return Trial::Failed(self.shorten(&failed));
             }
             if Instant::now() >= end {
@@ -98,6 +106,8 @@ impl<'p> Runner<'p> {
                     return Some(run.config);
                 }
                 Stop::OutOfFuel if run.config.steps() < fuel => self.lanes[lane] = Some(run),
+                // Steps on integers near the limit are slow.
+                Stop::Limit(_) => break,
                 _ => {}
             }
         }

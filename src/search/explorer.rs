@@ -34,7 +34,7 @@ pub struct Explorer<'p> {
 impl<'p> Explorer<'p> {
     pub fn new(program: &'p Program, wanted: Wanted<'p>) -> Explorer<'p> {
         let (mut frontier, solver) = (Frontier::default(), Solver::new(Duration::from_secs(1)));
-        frontier.add(Order::Breadth, [Waiting { thread: Thread::new(program), feasible: 0 }]);
+        frontier.add(Order::Breadth, [Waiting { thread: Thread::new(program), is_feasible: true }]);
         Explorer { wanted, frontier, solver, asserted: Facts::default(), is_complete: true }
     }
 
@@ -42,12 +42,11 @@ impl<'p> Explorer<'p> {
         let end = Instant::now() + length;
         while Instant::now() < end && !Stop::is_due_here() {
             let start = Instant::now();
-            let Some((order, Waiting { thread, feasible })) = self.frontier.take() else {
+            let Some((order, Waiting { thread, is_feasible })) = self.frontier.take() else {
                 let is_complete = self.is_complete && !self.frontier.has_dropped;
                 return if is_complete { Progress::Exhausted } else { Progress::Going };
             };
-            if (is_plainly_feasible(&thread.condition, feasible)
-                || self.is_satisfiable(&thread, &Formula::top()))
+            if (is_feasible || self.is_feasible(&thread))
                 && let Some(inputs) = self.run(order, thread, replay)
             {
                 return Progress::Failure(inputs);
@@ -58,7 +57,6 @@ impl<'p> Explorer<'p> {
     }
 
     fn run(&mut self, order: Order, mut thread: Thread<'p>, replay: Replay) -> Option<Vec<Integer>> {
-        let mut feasible = thread.condition.len();
         for _ in 0..QUANTUM {
             let point = thread.point();
             match thread.step() {
@@ -78,20 +76,24 @@ impl<'p> Explorer<'p> {
                     }
                     (!holds.is_bottom() && !Stop::is_due_here()).then_some(())?;
                 }
-                Event::Constrained => {
-                    let is_met = is_plainly_feasible(&thread.condition, feasible)
-                        || self.is_satisfiable(&thread, &Formula::top());
-                    is_met.then_some(())?;
-                    feasible = thread.condition.len();
+                Event::Constrained => self.is_feasible(&thread).then_some(())?,
+                Event::Oversized => {
+                    self.is_complete = false;
+                    return None;
                 }
                 Event::Forked(other) => {
-                    self.frontier.add(order, [thread, *other].map(|thread| Waiting { thread, feasible }));
+                    self.frontier
+                        .add(order, [thread, *other].map(|thread| Waiting { thread, is_feasible: false }));
                     return None;
                 }
             }
         }
-        self.frontier.rotate(Waiting { thread, feasible });
+        self.frontier.rotate(Waiting { thread, is_feasible: true });
         None
+    }
+
+    fn is_feasible(&mut self, thread: &Thread) -> bool {
+        is_plainly_feasible(&thread.condition) || self.is_satisfiable(thread, &Formula::top())
     }
 
     fn is_satisfiable(&mut self, thread: &Thread, also: &Formula) -> bool {
@@ -122,11 +124,11 @@ impl<'p> Explorer<'p> {
     }
 }
 
-/// Whether `condition` surely has a solution, given that its first `feasible` facts have one. Most forks test
-/// an input that nothing else speaks of, and those need no solver.
-fn is_plainly_feasible(condition: &Facts, feasible: usize) -> bool {
-    let new = Formula::all(condition.since(feasible).into_iter().cloned());
-    let Ok(var) = new.vars().into_iter().exactly_one() else { return new.is_top() };
-    let is_free = condition.iter().skip(condition.len() - feasible).all(|fact| !fact.vars().contains(&var));
-    is_free && Seeded::new(0).next(&new).is_some_and(|n| new.eval(&|_| n.clone()))
+/// Whether `condition` surely has a solution, given that it has one without its last fact. Most forks test an
+/// input that nothing else speaks of, and those need no solver.
+fn is_plainly_feasible(condition: &Facts) -> bool {
+    let Some((last, earlier)) = condition.split_last() else { return true };
+    let Ok(var) = last.vars().into_iter().exactly_one() else { return false };
+    earlier.iter().all(|fact| !fact.vars().contains(&var))
+        && Seeded::new(0).next(last).is_some_and(|n| last.eval(&|_| n.clone()))
 }

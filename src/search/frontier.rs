@@ -22,8 +22,8 @@ pub enum Order {
 
 pub struct Waiting<'p> {
     pub thread: Thread<'p>,
-    /// How many facts of its condition are known to have a solution.
-    pub feasible: usize,
+    /// Whether its condition is known to have a solution. If not, it has one without its last fact.
+    pub is_feasible: bool,
 }
 
 /// A rank, and then an age.

@@ -9,6 +9,8 @@ use std::rc::Rc;
 
 /// A larger term gets a variable of its own.
 const LARGEST_TERM: u32 = 24;
+/// A path that computes a constant of more bits is left to concrete runs.
+const LARGEST_CONSTANT: u64 = 1 << 16;
 
 #[derive(Clone, PartialEq)]
 enum Symbolic {
@@ -64,6 +66,8 @@ pub enum Event<'p> {
     /// The same, and here is the other arm.
     Forked(Box<Thread<'p>>),
     Ended,
+    /// The path is given up.
+    Oversized,
 }
 
 impl Substitution for Thread<'_> {
@@ -283,7 +287,11 @@ impl<'p> Thread<'p> {
                 if operator.divides() {
                     event = Event::Requires(!Formula::zero(b.clone()), Failure::DivisionByZero);
                 }
-                Symbolic::Int(operator.term(&a, &b))
+                let result = operator.term(&a, &b);
+                if result.constant().bits() > LARGEST_CONSTANT {
+                    return Event::Oversized;
+                }
+                Symbolic::Int(result)
             }
             Value::Input(bounds) => {
                 let (bounds, input) = (bounds.substitute(self), self.fresh());

@@ -256,6 +256,8 @@ fn failures_among_runs_that_never_end() {
         "grow() { if _ * 3 = 12963 then 1 else grow() + _ + grow() + grow() } assert(grow() != 5555)",
         // Each wrong guess spins without another input.
         "spin() { spin() } ask(n) { if _ + n != 900 * n then spin() } ask(1); ask(2); ask(3); ask(4); ask(5); fail",
+        // Each wrong guess computes ever larger numbers.
+        "grow(x) { grow(x * x + 2) } let (a, b) = (_, _) in if a + b != 7001 then grow(a); if a - b != 333 then grow(3); fail",
         // Each wrong guess forks for ever.
         "let n = mkref 0 in while *n < 6 do { if _ != 31 * *n + 17 then while true do if _ then n := 0; n := *n + 1 }; fail",
     ] {
