@@ -1,6 +1,6 @@
 //! The paths that wait to be explored, and whose turn it is.
 //!
-//! Time is shared among three orders, so that paths which never end cannot keep a short one waiting.
+//! Time is shared among four orders, so that paths which never end cannot keep a short one waiting.
 
 use super::symbolic::Thread;
 use std::collections::{BTreeMap, VecDeque};
@@ -16,6 +16,8 @@ pub enum Order {
     Breadth,
     /// The newest path, which reaches depths that breadth alone would not.
     Dive,
+    /// The paths that have always gone one way, which breadth would reach last.
+    Extreme,
     /// The paths that run long without a fork, in rotation.
     Rotation,
 }
@@ -26,12 +28,13 @@ pub struct Waiting<'p> {
     pub is_feasible: bool,
 }
 
-/// A rank, and then an age.
+/// A count of forks, and then an age.
 type Key = (u32, usize);
 
 #[derive(Default)]
 pub struct Frontier<'p> {
     forked: BTreeMap<Key, Waiting<'p>>,
+    extremes: VecDeque<Waiting<'p>>,
     running: VecDeque<Waiting<'p>>,
     added: usize,
     /// What the dive has added, the newest last. Breadth may have taken some since.
@@ -39,18 +42,19 @@ pub struct Frontier<'p> {
     dives: usize,
     /// How many more paths the dive takes before another starts from the top.
     breath: usize,
-    spent: [Duration; 3],
+    spent: [Duration; 4],
     pub has_dropped: bool,
 }
 
 impl<'p> Frontier<'p> {
     pub fn take(&mut self) -> Option<(Order, Waiting<'p>)> {
-        let mut orders = [Order::Breadth, Order::Dive, Order::Rotation];
+        let mut orders = [Order::Breadth, Order::Dive, Order::Extreme, Order::Rotation];
         orders.sort_by_key(|order| self.spent[*order as usize]);
         orders.into_iter().find_map(|order| {
             let waiting = match order {
                 Order::Breadth => self.forked.pop_first()?.1,
                 Order::Dive => self.dive()?,
+                Order::Extreme => self.extremes.pop_front()?,
                 Order::Rotation => self.running.pop_front()?,
             };
             Some((order, waiting))
@@ -69,19 +73,21 @@ impl<'p> Frontier<'p> {
         newest.or_else(|| Some(self.forked.pop_first()?.1))
     }
 
-    /// Breadth gets twice the time of each other order.
+    /// Breadth gets as much time as the other orders together.
     pub fn charge(&mut self, order: Order, time: Duration) {
-        self.spent[order as usize] += if let Order::Breadth = order { time } else { time * 2 };
+        self.spent[order as usize] += if let Order::Breadth = order { time } else { time * 3 };
     }
 
     /// The paths that the last one, taken in this `order`, has become.
     pub fn add<const N: usize>(&mut self, order: Order, mut arms: [Waiting<'p>; N]) {
         arms.rotate_left(self.dives.count_ones() as usize % N);
         for arm in arms {
-            // A path that has always gone one way is an extreme, which breadth would reach last.
-            let is_extreme = arm.thread.turns.contains(&0) && arm.thread.condition.len() <= LONGEST_EXTREME;
+            if arm.thread.turns.contains(&0) && arm.thread.condition.len() <= LONGEST_EXTREME {
+                self.extremes.push_back(arm);
+                continue;
+            }
             self.added += 1;
-            let key = (if is_extreme { 0 } else { arm.thread.turns.iter().sum() }, self.added);
+            let key = (arm.thread.turns.iter().sum(), self.added);
             self.forked.insert(key, arm);
             if let Order::Dive = order {
                 self.trail.push(key);
