@@ -142,6 +142,7 @@ impl<'a> Examination<'a> {
                 self.findings.hints = hints(source, program, certificate);
                 Ok(certificate.splices.clone())
             }
+            Verdict::Untypable(Obstacle::Ownership(..)) => Err(reasons.clone()),
             _ => self.partial_typing(pass),
         };
         self.findings.types =

@@ -6,7 +6,7 @@ use crate::checker::{Accepted, Judgment, Origins};
 use crate::elaboration::sketch;
 use crate::logic::Var;
 use crate::report::Glossary;
-use crate::syntax::core::Program;
+use crate::syntax::core::{Action, Hint, Point, Program};
 use crate::syntax::{Occurrence, Role, Shape, ShapeId, Source, Span, Splices, compile};
 use crate::typing::{Definition, Environment};
 use itertools::Itertools;
@@ -107,21 +107,49 @@ impl Types {
 
     /// Γ before the innermost rule around a use, or else where the variable is bound.
     fn environment(&self, var: Var, used: Option<u32>) -> Option<(&Origins, &Environment)> {
+        let is_around = |span: Span| used.is_some_and(|at| span.start <= at && at < span.end);
+        let frame = self.frame_where(is_around);
         self.record.judgments.iter().zip(&self.record.origins).find_map(|(function, origins)| {
             let mut all = Vec::new();
             flatten(function, &mut all);
-            let is_around = |span: Span| used.is_some_and(|at| span.start <= at && at < span.end);
-            let around = all.iter().filter(|it| is_around(it.span) && it.before.get(var).is_some());
-            let innermost = around.min_by_key(|it| (it.span.range().len(), it.point.is_none()));
-            let env = match innermost {
-                // `=> (x: τ)` speaks of the time after it.
-                Some(it) if it.rule == "T-Sub" => it.after.as_ref(),
-                Some(it) => Some(&it.before),
-                None if used.is_some() && !all.iter().any(|it| is_around(it.span)) => None,
-                None => all.iter().filter_map(|it| it.after.as_ref()).find(|env| env.get(var).is_some()),
+            let env = match frame {
+                // `S => (x: τ)` speaks of the time after it. It has a rule of its own, or is part of that of S.
+                Some((span, owner)) => {
+                    let own = all.iter().rfind(|it| it.span == span);
+                    own.or_else(|| all.iter().find(|it| it.point == Some(owner)))?.after.as_ref()?
+                }
+                None if used.is_none() || is_around(function.span) => {
+                    all.iter().filter_map(|it| it.after.as_ref()).find(|env| env.get(var).is_some())?
+                }
+                None => {
+                    let around = all.iter().filter(|it| is_around(it.span) && it.before.get(var).is_some());
+                    &around.min_by_key(|it| (it.span.range().len(), it.point.is_none()))?.before
+                }
             };
-            Some((origins, env?))
+            Some((origins, env))
         })
+    }
+
+    /// The span of an `=> (…)`, and the point of what it follows.
+    fn frame_where(&self, is_wanted: impl Fn(Span) -> bool) -> Option<(Span, Point)> {
+        let mut found = None;
+        for function in &self.program.functions {
+            function.body.each_block(&mut |block| {
+                for statements in [&block.statements, &block.after] {
+                    let mut owner = block.end.point;
+                    for statement in statements {
+                        match statement.kind {
+                            Action::Hint(Hint::Ascribe(_)) if is_wanted(statement.span) => {
+                                found = Some((statement.span, owner));
+                            }
+                            Action::Hint(Hint::Ascribe(_) | Hint::Leave) => {}
+                            _ => owner = statement.point,
+                        }
+                    }
+                }
+            });
+        }
+        found
     }
 
     fn shape(&self, shape: ShapeId, depth: usize) -> String {

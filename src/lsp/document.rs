@@ -45,6 +45,7 @@ impl Document {
                     _ = events.send(Event::Found(name.clone(), source.clone(), Box::new(findings)))
                 };
                 examine(&source, &Options { cancel: stop, ..options.clone() }, &tell);
+                return_memory();
             }
         })?;
         let (findings, waiting, stop) = Default::default();
@@ -69,5 +70,14 @@ impl Document {
 impl Drop for Document {
     fn drop(&mut self) {
         self.stop.request();
+    }
+}
+
+/// glibc would keep the peak of each thread's arena, and a hard search has a high one.
+fn return_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: `malloc_trim` has no preconditions.
+    unsafe {
+        libc::malloc_trim(0);
     }
 }

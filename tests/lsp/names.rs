@@ -18,6 +18,7 @@ fn references_and_definitions_follow_the_rules_of_scope() {
         "let «i» = mkref 0 in while @invariant(«i»: int ref 1) *«i» < 3 do «i‸» := 1",
         "type L = (int, rest: L) ref 1\nmeasure «size»(p) { ifnull p then 0 else 1 + «size»(rest) }\nf(p: L @(«size‸»: n)) { 0 } 0",
         "type L = (int, «rest»: L) ref 1\nmeasure size(p) { ifnull p then 0 else 1 + size(«rest‸») }\n0",
+        "type L = L ref 1\nmeasure size(«p‸») { ifnull «p» then 0 else 1 }\n0",
         // Errors hide nothing.
         "f(«n») { *1 + missing + f(1, «n») + «n‸» } 0",
         "f(«n») { assert(«n» > ; @ let m = «n‸» }\nf(",

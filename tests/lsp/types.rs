@@ -30,6 +30,20 @@ fn hover_gives_the_type_at_that_point() {
     assert_eq!(marks.map(|mark| hover(&mut client, &text.replace(mark, "‸").replace(marks, ""))), expected);
 }
 
+#[test]
+fn hover_in_a_frame_gives_the_type_after_it() {
+    let mut client = client();
+    for last in [
+        "alias(x = y) => (y‸: _ ref 1); 0",
+        "@same(x = y) => (y‸: _ ref 1); 0",
+        "if _ then { alias(x = y) => (y: _ ref 1) } else { alias(x = y) => (y: _ ref 1) } => (y‸: _ ref 1); 0",
+    ] {
+        let text = format!("let x = mkref 4 in let y: int ref 0 = x in {last}");
+        client.prove(&text.replace('‸', ""));
+        assert!(hover(&mut client, &text).starts_with("y: {v: int | v = 4} ref 1\n"), "{last}");
+    }
+}
+
 const PLAIN: &str = "// Adds.\r\nadd(p,\r\n    n) { p := *p + n }\r\nlet x = mkref 0 in\r\nlet y = x in\r\nadd(y, 2);\r\nassert(*x = 2)\r\n";
 
 #[test]

@@ -8,7 +8,7 @@ use crate::logic::{Formula, Term, Var};
 use crate::syntax::annotation::{DefinitionId, Measure, MeasureId, Query, Read, Type, TypeKind};
 use crate::syntax::core::Test;
 use crate::syntax::surface::{self, Call, Conditional, Expr, ExprKind, Name};
-use crate::syntax::{Diagnostic, Result, ShapeId, Shapes};
+use crate::syntax::{Diagnostic, Result, ShapeId, Shapes, Span};
 use itertools::Itertools;
 
 /// The cell that a measure's equation is about.
@@ -41,7 +41,7 @@ impl Lowerer<'_> {
         let Some((first, rest)) = parameters.split_first() else {
             return Err(Diagnostic::new(name.span, "a measure's first parameter is the structure"));
         };
-        let (null, cell) = match &written.body.kind {
+        let (tested, null, cell) = match &written.body.kind {
             ExprKind::If(conditional) => cases(conditional, first),
             _ => None,
         }
@@ -49,6 +49,7 @@ impl Lowerer<'_> {
             Diagnostic::new(written.body.span, "a measure has one term for null, and one for a cell")
                 .help(format!("write `ifnull {} then … else …`", first.text))
         })?;
+        self.note(tested, first.span, Role::Parameter);
         let outer = self.names.mark();
         let pointer = self.var(Some(first), first.span, shape);
         let parameters = rest.iter().map(|name| self.var(Some(name), name.span, Shapes::INT)).collect_vec();
@@ -165,11 +166,11 @@ impl Lowerer<'_> {
     }
 }
 
-/// The two arms of `ifnull pointer then … else …`.
-fn cases<'e>(conditional: &'e Conditional, pointer: &Name) -> Option<(&'e Expr, &'e Expr)> {
+/// Where the pointer stands, and the two arms, in `ifnull pointer then … else …`.
+fn cases<'e>(conditional: &'e Conditional, pointer: &Name) -> Option<(Span, &'e Expr, &'e Expr)> {
     match (conditional.test, &conditional.subject.kind) {
         (Test::Null, ExprKind::Var(tested)) if tested.name.text == pointer.text && tested.carets == 0 => {
-            Some((&conditional.then, conditional.otherwise.as_ref()?))
+            Some((tested.name.span, &conditional.then, conditional.otherwise.as_ref()?))
         }
         _ => None,
     }
