@@ -24,15 +24,13 @@ fn program(last: &str) -> String {
 
 fn main() {
     let (mut client, _) = Client::start(&[], serde_json::json!({}));
-    for (task, last, code) in [
-        ("a syntax error", "assert(*total >= ", Some("error")),
-        ("a shallow bug", "assert(*total != 21)", Some("fails")),
-        ("a proof", "assert(*total >= 0)", None),
-    ] {
+    for (task, last, code) in
+        [("a syntax error", "assert(*total >= ", "error"), ("a shallow bug", "assert(*total != 21)", "fails")]
+    {
         let edit = |n| {
             let (text, start) = (program(&format!("{last} // {n}")), Instant::now());
             client.write(&text);
-            client.diagnostics(|all| all.first().and_then(|first| first["code"].as_str()) == code);
+            client.diagnostics(|all| all.iter().any(|it| it["code"] == code));
             let time = start.elapsed();
             client.unread.clear();
             std::thread::sleep(PAUSE);

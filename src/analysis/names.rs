@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 pub struct Names<'a> {
     pub(super) source: &'a Source,
     pub(super) occurrences: BTreeMap<Span, Occurrence>,
-    /// Each type, measure and function: its name, and the whole of it.
+    /// Each type, measure, region and function: its name, and the whole of it.
     parts: Vec<(Span, Span)>,
     /// Whether the text parses, and no error hid a name.
     pub(super) is_exact: bool,
@@ -45,6 +45,7 @@ impl<'a> Names<'a> {
             let measures = it.measures.iter().map(|measure| (measure.name.span, measure.span));
             std::iter::once((it.name.span, it.span.to(it.body.span))).chain(measures)
         });
+        let definitions = definitions.chain(tree.regions.iter().map(|it| (it.name.span, it.span)));
         let functions = tree.functions.iter().map(|it| (it.name.span, it.header.to(it.body.span)));
         Names {
             source,

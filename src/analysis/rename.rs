@@ -26,12 +26,9 @@ pub fn rename(names: &Names, offset: u32, new: &str) -> Result<Splices, String> 
     let plain = blank(names.source.text()).map_err(|error| error.message)?;
     for (span, occurrence) in &names.occurrences {
         // A name that no longer shadows another, or is no longer shadowed, takes fewer carets.
-        let needless = if occurrence.declared == declared {
-            splices.0.push((*span, new.into()));
-            occurrence.skipped.len()
-        } else {
-            usize::from(occurrence.skipped.contains(&declared))
-        };
+        let is_renamed = occurrence.declared == declared;
+        let needless = occurrence.skipped.iter().filter(|other| (**other == declared) != is_renamed).count();
+        splices.0.extend(is_renamed.then(|| (*span, new.into())));
         if needless > 0 {
             let carets = plain.len() - plain[span.end as usize..].trim_start().len();
             splices.0.push((Span::from(carets..carets + needless), String::new()));

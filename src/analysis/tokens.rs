@@ -16,7 +16,7 @@ pub(super) fn keywords(context: Context) -> impl Iterator<Item = &'static str> {
         Context::Code => {
             "let in if ifz ifnull then else while do mkref mkarray of assert alias return fail null true false"
         }
-        Context::Formula => "if ifnull then else min max ctx null true false",
+        Context::Formula => "forall if ifnull then else min max ctx null true false",
         Context::Type => "int ref array",
         Context::Measure => "",
     };
@@ -25,7 +25,7 @@ pub(super) fn keywords(context: Context) -> impl Iterator<Item = &'static str> {
 
 /// Most keywords are legal as names, so only a word that is bound nowhere is one.
 fn is_keyword(word: &str) -> bool {
-    let others = ["type", "measure", "length", "same", "invariant"];
+    let others = ["type", "measure", "region", "length", "same", "invariant"];
     [Context::Code, Context::Formula, Context::Type]
         .into_iter()
         .flat_map(keywords)

@@ -53,7 +53,12 @@ impl Types {
         let written = |span| Description::of(self.source.slice(span).into(), None);
         let description = match role {
             Role::Function => written(self.program.functions.iter().find(|it| &*it.name == name)?.header),
-            Role::Type => written(self.program.definitions.iter().find(|it| &*it.name == name)?.span),
+            Role::Type | Role::Table => {
+                let at = self.splices.forward(declared.start)? as usize;
+                let regions = self.program.regions.iter().map(|it| it.span);
+                let mut spans = self.program.definitions.iter().map(|it| it.span).chain(regions);
+                written(spans.find(|span| span.range().contains(&at))?)
+            }
             Role::Measure => {
                 let mut measures = self.program.definitions.iter().flat_map(|it| &it.measures);
                 written(measures.find(|it| &*it.name == name)?.span)
@@ -115,7 +120,7 @@ impl Types {
             let env = match frame {
                 // `S => (x: τ)` speaks of the time after it. It has a rule of its own, or is part of that of S.
                 Some((span, owner)) => {
-                    let own = all.iter().rfind(|it| it.span == span);
+                    let own = all.iter().rfind(|it| it.point.is_none() && it.span.end == span.end);
                     own.or_else(|| all.iter().find(|it| it.point == Some(owner)))?.after.as_ref()?
                 }
                 None if used.is_none() || is_around(function.span) => {

@@ -192,12 +192,13 @@ fn formatting(document: &Document, _: Client, _: Value) -> Answer<Option<Vec<lsp
     }))
 }
 
-pub const TOKEN_TYPES: [SemanticTokenType; 8] = [
+pub const TOKEN_TYPES: [SemanticTokenType; 9] = [
     SemanticTokenType::FUNCTION,
     SemanticTokenType::TYPE,
     SemanticTokenType::PARAMETER,
     SemanticTokenType::VARIABLE,
     SemanticTokenType::TYPE_PARAMETER,
+    SemanticTokenType::PROPERTY,
     SemanticTokenType::KEYWORD,
     SemanticTokenType::NUMBER,
     SemanticTokenType::COMMENT,
@@ -209,6 +210,7 @@ fn kinds(role: Role) -> (SymbolKind, CompletionItemKind, SemanticTokenType) {
             (SymbolKind::FUNCTION, CompletionItemKind::FUNCTION, SemanticTokenType::FUNCTION)
         }
         Role::Type => (SymbolKind::STRUCT, CompletionItemKind::STRUCT, SemanticTokenType::TYPE),
+        Role::Table => (SymbolKind::FIELD, CompletionItemKind::FIELD, SemanticTokenType::PROPERTY),
         Role::Parameter => (SymbolKind::VARIABLE, CompletionItemKind::VARIABLE, SemanticTokenType::PARAMETER),
         Role::Variable => (SymbolKind::VARIABLE, CompletionItemKind::VARIABLE, SemanticTokenType::VARIABLE),
         Role::Ghost | Role::Ownership => (

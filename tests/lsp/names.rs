@@ -19,6 +19,9 @@ fn references_and_definitions_follow_the_rules_of_scope() {
         "type L = (int, rest: L) ref 1\nmeasure «size»(p) { ifnull p then 0 else 1 + «size»(rest) }\nf(p: L @(«size‸»: n)) { 0 } 0",
         "type L = (int, «rest»: L) ref 1\nmeasure size(p) { ifnull p then 0 else 1 + size(«rest‸») }\n0",
         "type L = L ref 1\nmeasure size(«p‸») { ifnull «p» then 0 else 1 }\n0",
+        "region «N» = (key: int, next: «N») ref\nf(p: «N‸») { 0 } 0",
+        "region N = («key»: int) ref\nf(p: N) => (| forall q: «key»^[q] = «key‸»[q]) { 0 } 0",
+        "region N = (key: int) ref\nf(p: N | forall «q»: key[«q‸»] = 0) { 0 } 0",
         // Errors hide nothing.
         "f(«n») { *1 + missing + f(1, «n») + «n‸» } 0",
         "f(«n») { assert(«n» > ; @ let m = «n‸» }\nf(",
@@ -46,6 +49,10 @@ fn a_rename_keeps_the_meaning_or_is_refused() {
     let shadowed = |a, b, c| format!("let {a} = 1 in let {b} = 2 in () => ({b}: {{v: int | v > {c}}})");
     for (text, expected) in [
         ("f‸(x) { f(x) } /* f */ f(1)".into(), "y(x) { y(x) } /* f */ y(1)".into()),
+        (
+            "region N = (k‸: int) ref f(p: N | k^[p] = 0) { 0 } 0".into(),
+            "region N = (y: int) ref f(p: N | y^[p] = 0) { 0 } 0".into(),
+        ),
         (shadowed("x‸", "x", "x^"), shadowed("y", "x", "y")),
         (shadowed("x", "x", "x^").replace(" = 2", "‸ = 2"), shadowed("x", "y", "x")),
     ] {
@@ -116,6 +123,7 @@ fn completion_offers_what_is_in_scope_while_the_text_is_unfinished() {
         ("f(p: int @g ref 1) -> {v: int | v > ‸} { 0 } 0", "v g p"),
         ("type List = (int, List) ref 1\nf(p: ‸) { 0 } 0", "List"),
         ("type L = L ref 1 measure size(p) { ifnull p then 0 else 1 } f(p: L @(‸) { 0 } 0", "size"),
+        ("region N = (key: int) ref f(p: N | forall q: ‸) { 0 } 0", "q p key"),
         ("let a = 1 in // ‸\na", ""),
     ] {
         let items = client.ask("completion", text, json!({})).unwrap();

@@ -101,3 +101,17 @@ fn hints_show_what_the_code_action_writes() {
         Ok(json!([]))
     );
 }
+
+#[test]
+fn a_loop_gets_its_invariant() {
+    let mut client = client();
+    let text = "let i = mkref 0 in\nwhile *i < 1000000000 do i := *i + 1;\nassert(*i = 1000000000)";
+    client.prove(text);
+    let hints = client.ask("inlayHint", text, json!({})).unwrap();
+    assert!(hints[0]["label"].as_str().unwrap().starts_with("@invariant(i: "), "{hints}");
+    assert_eq!(client.offset(&hints[0]["position"]), text.find("*i <").unwrap());
+    let actions = client.ask("codeAction", text, json!({ "context": { "diagnostics": [] } })).unwrap();
+    assert!(client.edited(list(&actions[0]["edit"]["changes"][URI])).contains("while @invariant(i: "));
+    let shown = hover(&mut client, &text.replace("i :=", "i‸ :="));
+    assert!(shown.contains("v <= 999999999"), "{shown}");
+}

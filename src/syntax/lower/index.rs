@@ -14,6 +14,8 @@ pub enum Role {
     Function,
     Type,
     Measure,
+    /// What a region names: a field, its count, or its arrays' lengths.
+    Table,
     Parameter,
     Variable,
     /// A name that only annotations see: a ghost, a label, or the binder of a refinement.
@@ -49,11 +51,13 @@ pub struct Index {
     pub is_partial: bool,
     probe: Option<u32>,
     parameters: FxHashSet<Span>,
+    regions: Vec<Span>,
 }
 
 /// It goes on past unbound names and wrong shapes. `probe` is an offset within a name.
 pub fn index(tree: &Tree, probe: Option<u32>) -> Index {
-    let mut lowerer = Lowerer { index: Some(Index { probe, ..Index::default() }), ..Lowerer::new(tree) };
+    let index = Index { probe, regions: tree.regions.iter().map(|it| it.span).collect(), ..Index::default() };
+    let mut lowerer = Lowerer { index: Some(index), ..Lowerer::new(tree) };
     for definition in &tree.definitions {
         lowerer.note(definition.name.span, definition.name.span, Role::Type);
         definition.shares.iter().for_each(|name| lowerer.note(name.span, name.span, Role::Ownership));
@@ -62,6 +66,9 @@ pub fn index(tree: &Tree, probe: Option<u32>) -> Index {
             definition.parameters.iter().chain(definition.measures.iter().flat_map(|it| &it.parameters));
         lowerer.part(parameters, |this| this.definition(definition).is_ok());
     }
+    tree.regions.iter().for_each(|region| lowerer.note(region.name.span, region.name.span, Role::Type));
+    let has_tables = lowerer.regions().is_ok();
+    lowerer.part(std::iter::empty(), |_| has_tables);
     for (number, function) in tree.functions.iter().enumerate() {
         lowerer.note(function.name.span, function.name.span, Role::Function);
         let parameters = function.parameters.entries.iter().map(|(mention, _)| &mention.name);
@@ -73,7 +80,9 @@ pub fn index(tree: &Tree, probe: Option<u32>) -> Index {
 
 impl Index {
     fn role(&self, bearer: &Bearer) -> Role {
+        let is_around = |region: &Span| region.range().contains(&(bearer.declared.start as usize));
         match bearer.in_code {
+            _ if self.regions.iter().any(is_around) => Role::Table,
             _ if self.parameters.contains(&bearer.declared) => Role::Parameter,
             true => Role::Variable,
             false => Role::Ghost,
@@ -118,13 +127,13 @@ impl<'t> Lowerer<'t> {
         let functions = self.tree.functions.iter().map(|it| (it.name.text.clone(), Role::Function));
         let measures = self.tree.definitions.iter().flat_map(|it| &it.measures);
         let measures = measures.map(|it| (it.name.text.clone(), Role::Measure));
+        let regions = self.tree.regions.iter().map(|it| &it.name);
+        let types = self.tree.definitions.iter().map(|it| &it.name).chain(regions);
         let candidates = match context {
             Context::Code => variables.chain(functions).collect(),
             Context::Formula => variables.chain(measures.filter(|_| self.cell.is_some())).collect(),
             Context::Measure => measures.collect(),
-            Context::Type => {
-                self.tree.definitions.iter().map(|it| (it.name.text.clone(), Role::Type)).collect()
-            }
+            Context::Type => types.map(|name| (name.text.clone(), Role::Type)).collect(),
         };
         index.candidates = Some((context, candidates));
     }

@@ -1,11 +1,11 @@
 //! Regions, and the formulas that speak of their tables.
 
-use super::Lowerer;
 use super::formula::Mode;
 use super::names::{Bearer, distinct};
 use super::shapes::Need;
+use super::{Context, Lowerer, Role};
 use crate::logic::{Formula, Term, Var};
-use crate::syntax::annotation::{Region, Table};
+use crate::syntax::annotation::{Region, RegionId, Table};
 use crate::syntax::surface::{self, Expr, ExprKind, Name, TypeKind};
 use crate::syntax::{Diagnostic, Result, Shape, ShapeId, Shapes, Span};
 use itertools::Itertools;
@@ -45,6 +45,14 @@ impl Lowerer<'_> {
         Ok(each.collect())
     }
 
+    /// The region of this name, and the shape of a pointer into it.
+    pub(super) fn region(&mut self, name: &Name) -> Option<(RegionId, ShapeId)> {
+        self.probe(name.span, Context::Type);
+        let &(region, shape) = self.regions.get(&*name.text)?;
+        self.note(name.span, self.tree.regions[region.0 as usize].name.span, Role::Type);
+        Some((region, shape))
+    }
+
     /// The shape of what a region's cells hold. Adds the names of its leaves.
     fn stored<'a>(&mut self, contents: &'a surface::Type, names: &mut Vec<&'a Name>) -> Result<ShapeId> {
         let shape = match &contents.kind {
@@ -59,7 +67,7 @@ impl Lowerer<'_> {
                     TypeKind::Named { name, shares, arguments: Some(none) }
                         if shares.len() + none.len() == 0 =>
                     {
-                        self.regions.get(&*name.text).map(|(_, shape)| *shape)
+                        self.region(name).map(|(_, shape)| shape)
                     }
                     _ => None,
                 }

@@ -3,7 +3,7 @@
 use super::formula::Mode;
 use super::names::{Bearer, distinct, similar};
 use super::shapes::Need;
-use super::{Context, Lowerer, Role, count};
+use super::{Lowerer, Role, count};
 use crate::logic::Var;
 use crate::syntax::annotation::{Answer, Share, Type, TypeKind};
 use crate::syntax::surface::{self, Expr, Name, TypeKind as Written};
@@ -227,8 +227,7 @@ impl Lowerer<'_> {
         shape: ShapeId,
         binders: &Binders<'_>,
     ) -> Result<TypeKind> {
-        self.probe(name.span, Context::Type);
-        if let Some(&(region, pointer)) = self.regions.get(&*name.text) {
+        if let Some((region, pointer)) = self.region(name) {
             if !shares.is_empty() || arguments.is_none_or(|arguments| !arguments.is_empty()) {
                 return Err(Diagnostic::new(
                     span,

@@ -62,6 +62,7 @@ fn supply(rule: Rule) -> &'static str {
         Rule::want_answer | Rule::want_equals => "=",
         Rule::want_equation => "{",
         Rule::want_in => "in",
+        Rule::want_kind => "ref",
         Rule::want_open => "(",
         Rule::want_then => "then",
         _ => "",
