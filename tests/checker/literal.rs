@@ -88,7 +88,7 @@ fn a_nested_expression_takes_what_its_use_needs() {
     both_accept("let q = mkref mkref 1 in assert(**q = 1); assert(**q = 1)");
     both_accept("f(p: int ref 1/2) { 0 } let q = mkref mkref 1 in f(*q); assert(**q = 1)");
     both_accept("let p = mkref 1 in *(mkref p) := 2");
-    both_accept("let p = mkref 1 in let q: int ref 1/2 = **(mkref mkref p) in assert(*q = 1)");
+    both_accept("let p = mkref 1 in let q: {v: int | v = 1} ref 1/2 = **(mkref mkref p) in assert(*q = 1)");
     assert_eq!(faults(&program("let q = mkref mkref 1 in *q := 2; *q := 3")), [("T-Assign", Writable)]);
 }
 
