@@ -5,7 +5,7 @@ use crate::checker::Accepted;
 use crate::logic::Stop;
 use crate::monitor::{Sample, Sampling, sample};
 use crate::search::biased;
-use crate::semantics::Config;
+use crate::semantics::{Config, Inputs, Seeded};
 use crate::syntax::core::Program;
 use crate::typing::Derivation;
 use itertools::Itertools;
@@ -17,14 +17,29 @@ use std::hash::BuildHasher;
 pub struct Harvest {
     runs: u64,
     fuel: u64,
+    inputs: fn(u64) -> Box<dyn Inputs>,
     most_from_a_run: usize,
     most: usize,
 }
 
 /// Guessing needs a few points to start from.
-pub const SPARSE: Harvest = Harvest { runs: 8, fuel: 600, most_from_a_run: usize::MAX, most: 40 };
+pub const SPARSE: Harvest = Harvest {
+    runs: 8,
+    fuel: 600,
+    inputs: |seed| Box::new(biased(seed)),
+    most_from_a_run: usize::MAX,
+    most: 40,
+};
 /// Learning trusts whatever the points do not contradict, so it needs many, and from many runs.
-pub const DENSE: Harvest = Harvest { runs: 64, fuel: 1_200, most_from_a_run: 12, most: 400 };
+pub const DENSE: Harvest = Harvest { runs: 64, fuel: 1_500, inputs: varied, most_from_a_run: 12, most: 400 };
+
+/// Mostly different from each other, and small enough that a run with one as a size comes to its end. Some runs have
+/// many zeros, for the branches on `_`.
+fn varied(seed: u64) -> Box<dyn Inputs> {
+    let reaches: [&[usize]; 8] =
+        [&[6], &[0, 5], &[4, 9], &[0, 0, 0, 5], &[7], &[0, 3, 7], &[3], &[0, 0, 6, 20]];
+    Box::new(Seeded::reaching(seed, reaches[seed as usize % reaches.len()]))
+}
 
 const REACH: usize = 6;
 
@@ -46,7 +61,7 @@ pub fn observe(
         let (end, _) = sample(
             start.clone(),
             (&derivation.definitions, &accepted.judgments),
-            &mut biased(seed),
+            &mut *(harvest.inputs)(seed),
             sampling,
             &mut report,
         );

@@ -157,6 +157,11 @@ impl Problem {
             .unwrap_or(self)
     }
 
+    /// Whether it has shared arrays, for which there are richer predicates.
+    pub fn is_enrichable(&self) -> bool {
+        self.program.regions.iter().any(|region| region.length.is_some())
+    }
+
     /// How many parameters its predicates have in all.
     pub fn width(&self) -> usize {
         self.annotations.unknowns.iter().map(|unknown| unknown.parameters.len()).sum()

@@ -5,7 +5,7 @@ use super::missing::Missing;
 use super::obstacle::{suggest_alias, unproved};
 use super::problem::Problem;
 use super::refinements::{
-    Effort, Extent, Goal, Guess, Lemmas, System, guess, horn_problem, learn, select, with_lemmas,
+    Effort, Extent, Goal, Guess, Learner, Lemmas, System, guess, horn_problem, select, with_lemmas,
 };
 use super::{DEEPEST, Host, Job, News, Obstacle, Refused, regional};
 use crate::logic::{HornAnswer, Spacer, Stop};
@@ -118,21 +118,9 @@ impl Board {
         Arc::new(Board { job, host, problem, depths, refuted, verdict: Mutex::new(verdict) })
     }
 
-    /// Gives whether lemmas of up to `guards` guards came to a certificate.
-    pub fn learn(&self, index: usize, guards: usize) -> bool {
-        let Some(system) = self.system(index).filter(|_| self.is_open(index)) else { return false };
-        let start = std::time::Instant::now();
-        let learnt = learn(system, &self.problem.observations, guards, self.job.options.patience / 2);
-        if std::env::var_os("TIMES").is_some() {
-            eprintln!(
-                "learn depth {index} guards {guards} obs {} clauses {}: {:?} {:?}",
-                self.problem.observations.len(),
-                system.clauses.len(),
-                learnt.as_ref().map(|it| it.failed),
-                start.elapsed()
-            );
-        }
-        learnt.is_some_and(|guess| self.conclude(index, &guess))
+    pub fn learner(&self, index: usize, guards: usize) -> Option<Learner<'_>> {
+        let system = self.system(index).filter(|_| self.is_open(index))?;
+        Some(Learner::new(system, &self.problem.observations, guards))
     }
 
     /// `None` also if this depth tells no more call strings apart than the one before.
@@ -207,7 +195,7 @@ impl Board {
     }
 
     /// Submits a guess that is a proof, and tells what any other leaves unproved.
-    fn conclude(&self, index: usize, guess: &Guess) -> bool {
+    pub fn conclude(&self, index: usize, guess: &Guess) -> bool {
         match (guess.failed, self.system(index)) {
             (Some(failed), Some(system)) => {
                 let check = &system.clauses[failed];

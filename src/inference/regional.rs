@@ -1,13 +1,20 @@
-//! The attempts in which some pointers are shared. They take turns, the simplest lemmas first.
+//! The attempts in which some pointers are shared. A few learners take turns, and each that fails makes room for one
+//! with more to say.
 
 use super::problem::Problem;
 use super::provers::Board;
 use super::sharing::{Shared, better_shared};
 use super::{Host, Job};
+use crate::logic::Stop;
+use std::cell::OnceCell;
+use std::collections::VecDeque;
 use std::sync::Arc;
+use std::time::Duration;
 
 /// The most guards in a lemma, and the position among the depths of call strings.
-const ROUNDS: [(usize, usize); 8] = [(1, 0), (2, 0), (3, 0), (1, 1), (2, 1), (2, 2), (3, 1), (3, 2)];
+const SETTINGS: [(usize, usize); 6] = [(2, 0), (3, 0), (2, 1), (3, 1), (2, 2), (3, 3)];
+const TURN: Duration = Duration::from_millis(400);
+const MOST_AT_ONCE: usize = 3;
 
 /// What a second attempt would share, if that is more than `problem` does.
 pub fn wider(problem: &Problem) -> Option<Shared> {
@@ -15,35 +22,37 @@ pub fn wider(problem: &Problem) -> Option<Shared> {
     (!more.is_empty()).then(|| &more | &problem.shared)
 }
 
-/// `first` takes part if it shares anything.
+/// `first` takes part if it shares anything. Beside it are one that shares more, and one with richer predicates.
 pub fn attempt(job: &Arc<Job>, host: &Arc<dyn Host>, first: &Arc<Board>) {
-    let board = |shared: &Shared, is_rich| {
-        Problem::new(&job.program, shared.clone(), is_rich, &job.options)
-            .ok()
-            .map(|problem| Board::new(job, host, problem, None))
-    };
-    let mut boards = Vec::from_iter((!first.problem.program.regions.is_empty()).then(|| first.clone()));
-    if boards.iter().any(|board| board.learn(0, 1)) {
-        return;
-    }
-    let wider = wider(&first.problem);
-    boards.extend(wider.as_ref().and_then(|shared| board(shared, false)));
-    for (guards, index) in ROUNDS {
-        if (guards, index) == (3, 0) {
-            let rich = board(wider.as_ref().unwrap_or(&first.problem.shared), true);
-            let is_new = |rich: &Arc<Board>| {
-                boards.last().is_none_or(|last| last.problem.width() < rich.problem.width())
-            };
-            if let Some(rich) = rich.filter(is_new) {
-                if rich.learn(0, 2) {
-                    return;
-                }
-                boards.push(rich);
-            }
+    let (wider, boards) = (wider(&first.problem), <[OnceCell<_>; 3]>::default());
+    let pose =
+        |shared: &Shared, is_rich| Problem::new(&job.program, shared.clone(), is_rich, &job.options).ok();
+    let make = |number: usize| match number {
+        0 => (!first.problem.program.regions.is_empty()).then(|| first.clone()),
+        1 => Some(Board::new(job, host, pose(wider.as_ref()?, false)?, None)),
+        _ => {
+            let plain: &Arc<Board> = boards[1].get().and_then(Option::as_ref).unwrap_or(first);
+            let rich = plain.problem.is_enrichable().then(|| pose(&plain.problem.shared, true))??;
+            (rich.width() > plain.problem.width()).then(|| Board::new(job, host, rich, None))
         }
-        let is_done = |board: &Arc<Board>| (guards, index) == (1, 0) && Arc::ptr_eq(board, first);
-        if boards.iter().filter(|board| !is_done(board)).any(|board| board.learn(index, guards)) {
-            return;
+    };
+    let mut waiting =
+        itertools::iproduct!(SETTINGS, 0..boards.len()).filter_map(|((guards, depth), number)| {
+            let board = boards[number].get_or_init(|| make(number)).as_ref()?;
+            Some((board, depth, board.learner(depth, guards)?))
+        });
+    let (mut working, mut turns) = (VecDeque::new(), 0);
+    while !Stop::is_due_here() {
+        // The first is the likeliest, and has two turns to itself.
+        if working.is_empty() || working.len() < MOST_AT_ONCE && turns % 2 == 0 {
+            working.extend(waiting.next());
+        }
+        let Some((board, depth, mut learner)) = working.pop_front() else { return };
+        turns += 1;
+        match learner.run(TURN) {
+            Some(guess) if board.conclude(depth, &guess) => return,
+            Some(_) => {}
+            None => working.push_back((board, depth, learner)),
         }
     }
 }

@@ -5,9 +5,14 @@ use super::satisfaction::{Claims, Walk};
 use super::valuation::{Meaning, is_site};
 use super::{Breach, Interruption};
 use crate::checker::Judgment;
-use crate::logic::{Application, Formula, Integer, Label, Var};
+use crate::logic::{Application, Formula, Integer, Label, Valuation, Var};
 use crate::semantics::{Address, Config, Inputs, Stop};
 use crate::typing::{Definition, Environment, Ownership};
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
+
+/// For each variable of a `forall`.
+const MOST_DRAWN: usize = 5;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Sampling {
@@ -42,7 +47,7 @@ pub fn sample<'a>(
     sampling: Sampling,
     report: &mut dyn FnMut(Sample),
 ) -> (Config<'a>, Interruption) {
-    let sampler = Sampler { definitions, reach: sampling.reach, cells: 0, report };
+    let sampler = Sampler { definitions, reach: sampling.reach, cells: 0, draws: 0, report };
     let mut follower = Follower::new(config, (definitions, record), sampler);
     let interruption = loop {
         match follower.step(inputs) {
@@ -60,6 +65,7 @@ struct Sampler<'a, 'r> {
     definitions: &'a [Definition],
     reach: usize,
     cells: usize,
+    draws: u64,
     report: &'r mut dyn FnMut(Sample),
 }
 
@@ -91,7 +97,17 @@ impl<'a> Observer<'a> for Sampler<'a, '_> {
 
 impl Claims for Sampler<'_, '_> {
     fn holds(&mut self, formula: &Formula, meaning: Meaning) -> bool {
-        formula.each_claim(&meaning, &mut |application, values| {
+        if !formula.has_unknown() {
+            return true;
+        }
+        // A `forall` comes by often, so a few instances each time are enough.
+        let mut domain = if formula.has_quantifier() { meaning.domain() } else { Vec::new() };
+        domain.retain(|value| !value.is_negative());
+        domain.pop();
+        self.draws += 1;
+        domain.sort_by_cached_key(|value| FxBuildHasher.hash_one((value, self.draws)).rotate_left(20));
+        domain.truncate(MOST_DRAWN);
+        formula.each_claim(&Meaning { domain: Some(&domain), ..meaning }, &mut |application, values| {
             (self.report)(Sample { application, values, meaning })
         });
         true

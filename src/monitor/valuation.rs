@@ -38,11 +38,13 @@ pub(super) struct Meaning<'a> {
     pub bound: &'a [(Var, Integer)],
     /// The calls that a named type puts in front of the call string.
     pub calls: &'a [Label],
+    /// The values at which to try a `forall`, if not the usual ones.
+    pub domain: Option<&'a [Integer]>,
 }
 
 impl<'a> Meaning<'a> {
     pub fn of(stack: &'a [Ghosts]) -> Meaning<'a> {
-        Meaning { stack, bound: &[], calls: &[] }
+        Meaning { stack, bound: &[], calls: &[], domain: None }
     }
 
     pub fn ghosts(&self) -> &'a Ghosts {
@@ -75,7 +77,7 @@ impl Valuation for Meaning<'_> {
     }
 
     fn domain(&self) -> Vec<Integer> {
-        self.stack[0].regions.domain()
+        self.domain.map_or_else(|| self.stack[0].regions.domain(), <[_]>::to_vec)
     }
 
     fn in_context(&self, prefix: &[Label]) -> bool {

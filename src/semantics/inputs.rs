@@ -35,14 +35,19 @@ impl Inputs for Listed {
 ///
 /// Linear bounds are always met if they can be. For others, only the values near their constants are tried.
 #[derive(Clone, Debug)]
-pub struct Seeded(u64);
+pub struct Seeded(u64, &'static [usize]);
 
 const DRAWS: usize = 32;
 const SCANNED: i64 = 4096;
 
 impl Seeded {
     pub fn new(seed: u64) -> Seeded {
-        Seeded(seed)
+        Seeded(seed, &[0, 0, 0, 2, 2, 10, 10, 100])
+    }
+
+    /// Each draw lies between minus and plus one of `reaches`.
+    pub(crate) fn reaching(seed: u64, reaches: &'static [usize]) -> Seeded {
+        Seeded(seed, reaches)
     }
 
     /// SplitMix64, spelled out so that a seed means the same in every release.
@@ -54,7 +59,7 @@ impl Seeded {
     }
 
     fn small(&mut self) -> Integer {
-        let reach = [0, 0, 0, 2, 2, 10, 10, 100][self.below(8)];
+        let reach = self.1[self.below(self.1.len())];
         Integer::from(self.below(2 * reach + 1) as i64 - reach as i64)
     }
 }

@@ -19,6 +19,10 @@ use std::time::{Duration, Instant};
 const MOST_AT_ONCE: usize = 4;
 /// A lemma that weighs less than this for each literal does not end the search for longer ones.
 const LIKELY: f64 = -2.2;
+/// A task that takes more counterexamples than this is taken to fail.
+const MOST_COUNTEREXAMPLES: usize = 40;
+/// For one question.
+const PATIENCE: Duration = Duration::from_secs(2);
 /// Each holds a solver.
 const MOST_INQUIRIES: usize = 64;
 
@@ -33,7 +37,7 @@ struct Entry {
     is_alive: bool,
 }
 
-struct Learner<'a> {
+pub struct Learner<'a> {
     system: &'a System,
     /// By predicate.
     evidence: Vec<Evidence>,
@@ -43,51 +47,13 @@ struct Learner<'a> {
     supports: FxHashMap<Task, Vec<usize>>,
     /// The most guards in a lemma.
     guards: usize,
-    deadline: Instant,
-}
-
-/// Lemmas of up to `guards` guards. They are inductive only if no check has failed. `None` if time ran out.
-pub fn learn(
-    system: &System,
-    observations: &[Observation],
-    guards: usize,
-    patience: Duration,
-) -> Option<Guess> {
-    let (mut learner, mut inquiries) =
-        (Learner::new(system, observations, guards, patience), FxHashMap::default());
-    loop {
-        let (needed, open) = learner.survey();
-        // A false lemma most often fails where little is assumed, and should go before others are built on it.
-        let Some(task) = open
-            .into_iter()
-            .min_by_key(|(clause, lemma)| (lemma.is_none(), system.clauses[*clause].uses.len()))
-        else {
-            let mut lemmas = vec![Vec::new(); system.predicates.len()];
-            needed
-                .iter()
-                .map(|at| &learner.pool[*at])
-                .for_each(|entry| lemmas[entry.predicate].push(entry.formula.clone()));
-            return Some(Guess { lemmas, failed: None });
-        };
-        if inquiries.len() >= MOST_INQUIRIES {
-            inquiries.clear();
-        }
-        let inquiry =
-            inquiries.entry(task.0).or_insert_with(|| Inquiry::new(&system.clauses[task.0], patience / 2));
-        if !learner.work(inquiry, task, &needed)? && task.1.is_none() {
-            return Some(Guess { lemmas: Vec::new(), failed: Some(task.0) });
-        }
-    }
+    inquiries: FxHashMap<usize, Inquiry<'a>>,
 }
 
 impl<'a> Learner<'a> {
-    fn new(
-        system: &'a System,
-        observations: &[Observation],
-        guards: usize,
-        patience: Duration,
-    ) -> Learner<'a> {
-        let (mut vocabulary, deadline) = (Vocabulary::new(system), Instant::now() + patience);
+    /// For lemmas of up to `guards` guards.
+    pub fn new(system: &'a System, observations: &[Observation], guards: usize) -> Learner<'a> {
+        let mut vocabulary = Vocabulary::new(system);
         let evidence = |index| {
             Evidence::new(system.unknown_of(index), vocabulary.candidates(index, system.unknown_of(index)))
         };
@@ -113,8 +79,45 @@ impl<'a> Learner<'a> {
             pool: Vec::new(),
             supports: FxHashMap::default(),
             guards,
-            deadline,
+            inquiries: FxHashMap::default(),
         }
+    }
+
+    /// `None` if it is not done by the end of its turn. The lemmas are given only if no check has failed.
+    pub fn run(&mut self, turn: Duration) -> Option<Guess> {
+        let (system, end) = (self.system, Instant::now() + turn);
+        while Instant::now() < end {
+            let (needed, open) = self.survey();
+            // A false lemma most often fails where little is assumed, and should go before others are built on it.
+            let urgency = |(clause, lemma): &Task| (lemma.is_none(), system.clauses[*clause].uses.len());
+            let Some(task) = open.into_iter().min_by_key(urgency) else {
+                let mut lemmas = vec![Vec::new(); system.predicates.len()];
+                needed
+                    .iter()
+                    .map(|at| &self.pool[*at])
+                    .for_each(|entry| lemmas[entry.predicate].push(entry.formula.clone()));
+                if std::env::var_os("TIMES").is_some() {
+                    eprint!("[d{}g{} ok {} lemmas]", system.depth, self.guards, self.pool.len());
+                }
+                return Some(Guess { lemmas, failed: None });
+            };
+            if self.inquiries.len() >= MOST_INQUIRIES {
+                self.inquiries.clear();
+            }
+            let known = self.inquiries.remove(&task.0);
+            let mut inquiry = known.unwrap_or_else(|| Inquiry::new(&system.clauses[task.0], PATIENCE));
+            if !self.work(&mut inquiry, task, &needed)? && task.1.is_none() {
+                if std::env::var_os("TIMES").is_some() {
+                    eprint!("[d{}g{} no {} lemmas]", system.depth, self.guards, self.pool.len());
+                }
+                return Some(Guess { lemmas: Vec::new(), failed: Some(task.0) });
+            }
+            self.inquiries.insert(task.0, inquiry);
+        }
+        if std::env::var_os("TIMES").is_some() {
+            eprint!("d{}g{} ", system.depth, self.guards);
+        }
+        None
     }
 
     /// The lemmas that the checks rest on so far, and the tasks that are not done.
@@ -162,7 +165,7 @@ impl<'a> Learner<'a> {
             .collect_vec();
         let mut history: Vec<Vec<(usize, Point)>> = Vec::new();
         loop {
-            (Instant::now() < self.deadline && !Stop::is_due_here()).then_some(())?;
+            (!Stop::is_due_here()).then_some(())?;
             assumed
                 .iter()
                 .for_each(|at| inquiry.tell(*at, self.pool[*at].predicate, &self.pool[*at].formula));
@@ -186,7 +189,11 @@ impl<'a> Learner<'a> {
             };
             let (body, head) = counterexample.map(|found| (found.body, found.head)).unwrap_or_default();
             history.push(body);
-            let more = self.exclude(inquiry, &history, &assumed);
+            let more = if history.len() < MOST_COUNTEREXAMPLES {
+                self.exclude(inquiry, &history, &assumed)
+            } else {
+                Vec::new()
+            };
             if more.is_empty() {
                 if std::env::var_os("TRACE").is_some() {
                     eprintln!("FAIL c{} {} after {} {head:?}", task.0, self.show(task.1), history.len());

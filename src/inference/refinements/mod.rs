@@ -20,7 +20,7 @@ pub use abstraction::Effort;
 pub use external::External;
 pub use guess::{Guess, Observation, guess};
 pub use horn::{horn_problem, with_lemmas};
-pub use learn::learn;
+pub use learn::Learner;
 pub use select::select;
 pub use system::{Clause, Extent, Goal, LONG, System, open_parts};
 
