@@ -5,7 +5,7 @@ use super::observe::{DENSE, SPARSE, observe};
 use super::obstacle::Refused;
 use super::ownership::{self, Failure};
 use super::refinements::{Effort, Extent, LONG, Observation, System, guess, open_parts};
-use super::sharing::{Shared, nested_arrays, share, written_at};
+use super::sharing::{Shared, everything, nested_arrays, share, written_at};
 use super::{Obstacle, Options, summaries};
 use crate::checker::{self, Obligation, Oracle, Passed, Premise};
 use crate::elaboration::elaborate;
@@ -63,15 +63,15 @@ impl Problem {
         is_rich: bool,
         options: &Options,
     ) -> Result<Problem, Option<Obstacle>> {
-        let mut banned = FxHashSet::default();
+        let (mut banned, mut is_brief) = (FxHashSet::default(), true);
         loop {
             let program = &share(written, &shared);
-            let plan = match ownership::plan(program, &banned) {
+            let plan = match ownership::plan(program, &banned, is_brief) {
                 Ok(plan) => plan,
                 Err(Failure::GaveUp) => return Err(None),
                 Err(Failure::Conflict(conflict)) => {
                     let more = written_at(program, &conflict.iter().map(|(span, _)| *span).collect_vec());
-                    if more.is_empty() {
+                    if more.is_empty() && !std::mem::take(&mut is_brief) {
                         return Err(Some(Obstacle::Ownership(conflict, None)));
                     }
                     shared.extend(more);
@@ -93,7 +93,19 @@ impl Problem {
                         .filter(|point| annotations.edits.get(point).is_some_and(is_recovery)),
                 );
             }
-            if banned.len() == count || Stop::is_due_here() {
+            // What the plan and the elaborator disagree on can do without ownership.
+            let is_ownership = matches!(
+                refused.rejection.premise,
+                Premise::Ownership
+                    | Premise::Writable
+                    | Premise::Identity
+                    | Premise::Unowned
+                    | Premise::Joined
+            );
+            let more =
+                if banned.len() == count && is_ownership { everything(program) } else { Shared::new() };
+            shared.extend(&more);
+            if banned.len() == count && more.is_empty() || Stop::is_due_here() {
                 return Err((!refused.rejection.is_undecided()).then_some(Obstacle::Rejected(refused)));
             }
         }

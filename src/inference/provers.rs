@@ -50,7 +50,10 @@ struct Depth {
 /// `refused` is what the kernel said of the program as it is written.
 pub fn infer(job: &Arc<Job>, host: &Arc<dyn Host>, refused: Option<Box<Refused>>) {
     let Job { source, program, options, .. } = &**job;
-    let problem = match Problem::first(program, options) {
+    let standing_by = regional::stand_by(job, host);
+    let problem = Problem::first(program, options);
+    drop(standing_by);
+    let problem = match problem {
         Ok(problem) => problem,
         Err(obstacle) => {
             host.tell(News::Clauses(None));

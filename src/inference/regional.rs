@@ -3,12 +3,13 @@
 
 use super::problem::Problem;
 use super::provers::Board;
-use super::sharing::{Shared, better_shared};
+use super::sharing::{Shared, better_shared, nested_arrays, written};
 use super::{Host, Job};
 use crate::logic::Stop;
 use std::cell::OnceCell;
 use std::collections::VecDeque;
 use std::sync::Arc;
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::time::Duration;
 
 /// The most guards in a lemma, and the position among the depths of call strings.
@@ -20,6 +21,27 @@ const MOST_AT_ONCE: usize = 3;
 pub fn wider(problem: &Problem) -> Option<Shared> {
     let more = better_shared(&problem.program, &problem.blind_reads);
     (!more.is_empty()).then(|| &more | &problem.shared)
+}
+
+/// Dividing ownership can take long where pointers alias in many ways. If the sender is still alive after a while, an
+/// attempt starts that shares whatever is written.
+pub fn stand_by(job: &Arc<Job>, host: &Arc<dyn Host>) -> Sender<()> {
+    let (sender, receiver) = channel();
+    let shared = &written(&job.program) | &nested_arrays(&job.program);
+    if job.options.guess && !shared.is_empty() {
+        let (job, host) = (job.clone(), host.clone());
+        // The host's threads start a Z3 each, which is too dear for one that mostly just waits.
+        _ = std::thread::Builder::new().spawn(move || {
+            if receiver.recv_timeout(TURN) == Err(RecvTimeoutError::Timeout) {
+                host.clone().spawn(Box::new(move || {
+                    if let Ok(problem) = Problem::new(&job.program, shared, false, &job.options) {
+                        attempt(&job, &host, &Board::new(&job, &host, problem, None));
+                    }
+                }));
+            }
+        });
+    }
+    sender
 }
 
 /// `first` takes part if it shares anything. Beside it are one that shares more, and one with richer predicates.

@@ -37,14 +37,27 @@ pub fn nested_arrays(program: &Program) -> Shared {
     closed(program, all.into_iter().filter(nests))
 }
 
+/// All that no annotation gives an ownership.
+pub fn everything(program: &Program) -> Shared {
+    closed(program, pointers_within(&program.shapes, program.vars.iter().map(|info| info.shape).unique()))
+}
+
+/// The pointers that are written through.
+pub fn written(program: &Program) -> Shared {
+    operands(program, |_, action| target(action))
+}
+
+fn target(action: &Action) -> Option<Var> {
+    if let Action::Assign { target: x, .. } | Action::Update { array: x, .. } = action {
+        Some(*x)
+    } else {
+        None
+    }
+}
+
 /// The pointers that the statements at `spans` write through.
 pub fn written_at(program: &Program, spans: &[Span]) -> Shared {
-    operands(program, |span, action| match action {
-        Action::Assign { target: x, .. } | Action::Update { array: x, .. } => {
-            spans.contains(&span).then_some(*x)
-        }
-        _ => None,
-    })
+    operands(program, |span, action| target(action).filter(|_| spans.contains(&span)))
 }
 
 /// The pointers of which a region can say more than ownership does: those that are read with none, those that are

@@ -3,7 +3,8 @@
 use crate::logic::{Integer, Var};
 use crate::semantics::{Address, Heap, Object, Value};
 use crate::syntax::annotation::{Region, RegionId};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use std::hash::BuildHasher;
 
 /// A `forall` is tried at the numbers up to this, and at the last few.
 const SMALL: usize = 8;
@@ -88,9 +89,12 @@ impl Regions {
         self.tables.get(usize::try_from(number.to_i64()?).ok()?.checked_sub(1)?)
     }
 
-    /// Where a table has nothing, it has 0.
-    pub fn entry(&self, values: &[Integer]) -> Integer {
-        self.table(&values[0]).and_then(|table| self.read(table, &values[1..])).unwrap_or(Integer::ZERO)
+    /// Where a table has nothing, it has 0, or with `is_scrambled` a number that depends only on the place.
+    pub fn entry(&self, values: &[Integer], is_scrambled: bool) -> Integer {
+        let Some(table) = self.table(&values[0]) else { return Integer::ZERO };
+        let junk = || FxBuildHasher.hash_one((table.region, table.field, &values[1..], self.extent)) % 23;
+        self.read(table, &values[1..])
+            .unwrap_or_else(|| if is_scrambled { junk() as i64 - 9 } else { 0 }.into())
     }
 
     fn read(&self, table: &Table, indices: &[Integer]) -> Option<Integer> {

@@ -38,7 +38,8 @@ pub(super) struct Meaning<'a> {
     pub bound: &'a [(Var, Integer)],
     /// The calls that a named type puts in front of the call string.
     pub calls: &'a [Label],
-    /// The values at which to try a `forall`, if not the usual ones.
+    /// When sampling, the values at which to try a `forall`. What a table holds out of range is then scrambled, since
+    /// no proof can rely on it.
     pub domain: Option<&'a [Integer]>,
 }
 
@@ -73,7 +74,7 @@ impl Valuation for Meaning<'_> {
     }
 
     fn entry(&self, values: &[Integer]) -> Integer {
-        self.stack[0].regions.entry(values)
+        self.stack[0].regions.entry(values, self.domain.is_some())
     }
 
     fn domain(&self) -> Vec<Integer> {

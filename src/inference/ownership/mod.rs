@@ -79,10 +79,10 @@ impl Plan {
     }
 }
 
-/// No `@same` is put before the points in `banned`.
-pub fn plan(program: &Program, banned: &FxHashSet<Point>) -> Result<Plan, Failure> {
+/// No `@same` is put before the points in `banned`. With `is_brief`, a conflict names only writes.
+pub fn plan(program: &Program, banned: &FxHashSet<Point>, is_brief: bool) -> Result<Plan, Failure> {
     let (ledger, boundaries, offers) = flow::constrain(program, banned);
-    let values = solve::solve(&ledger)?;
+    let values = solve::solve(&ledger, is_brief)?;
     let value = |index: u32| values[index as usize].clone();
     let needed = offers
         .into_iter()

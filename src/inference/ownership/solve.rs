@@ -25,7 +25,8 @@ struct Part<'a> {
     wishes: Vec<&'a Wish>,
 }
 
-pub fn solve(ledger: &Ledger) -> Result<Vec<BigRational>, Failure> {
+/// With `is_brief`, a conflict names only writes, which is quicker.
+pub fn solve(ledger: &Ledger, is_brief: bool) -> Result<Vec<BigRational>, Failure> {
     let fixed =
         Fixed::new(ledger.unknowns, &ledger.required.iter().map(|(constraint, _)| constraint).collect_vec());
     let mut values = fixed
@@ -43,7 +44,7 @@ pub fn solve(ledger: &Ledger) -> Result<Vec<BigRational>, Failure> {
         let solver = solver.get_or_insert_with(LinearSolver::default);
         match solve_part(solver, &part)? {
             Some(solution) => solution.into_iter().for_each(|(index, value)| values[index as usize] = value),
-            None => return Err(Failure::Conflict(conflict(solver, &ledger.required)?)),
+            None => return Err(Failure::Conflict(conflict(solver, &ledger.required, is_brief)?)),
         }
     }
     Ok(values)
@@ -117,12 +118,12 @@ fn check(solver: &mut LinearSolver, assumed: &[usize]) -> Result<Option<Vec<usiz
     }
 }
 
-fn conflict(solver: &mut LinearSolver, required: &[Required]) -> Result<Conflict, Failure> {
+fn conflict(solver: &mut LinearSolver, required: &[Required], is_brief: bool) -> Result<Conflict, Failure> {
     solver.clear();
     let mut by_cause: BTreeMap<_, Vec<Constraint>> = BTreeMap::new();
     for (constraint, cause) in required {
-        match cause {
-            Some(cause) => by_cause.entry(*cause).or_default().push(constraint.clone()),
+        match cause.filter(|(_, reason)| !is_brief || *reason == Reason::Write) {
+            Some(cause) => by_cause.entry(cause).or_default().push(constraint.clone()),
             None => solver.require(constraint),
         }
     }

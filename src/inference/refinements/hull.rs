@@ -1,22 +1,57 @@
 //! The affine equalities that some points have in common.
+//!
+//! The arithmetic is modulo a large prime, so that no number grows. An equality with small factors is read back from
+//! its residues, and any other is taken for an accident of the points.
 
 use super::atoms::Linear;
-use num_integer::Integer as _;
 
-/// An equality with a larger factor is dropped, which keeps the arithmetic within 128 bits.
-const LARGEST_FACTOR: u128 = 1 << 40;
+const PRIME: u64 = (1 << 61) - 1;
+const LARGEST_DENOMINATOR: u64 = 24;
+const LARGEST_FACTOR: u64 = 100;
+const LARGEST_CONSTANT: u64 = 1 << 40;
 
 #[derive(Clone, Default)]
 pub struct Hull {
     /// Each row has a factor for every parameter and then a constant. The rows are in echelon form, each led by its
-    /// last parameter.
-    rows: Vec<Vec<i128>>,
+    /// last parameter, whose factor is 1.
+    rows: Vec<Vec<u64>>,
     pub points: usize,
 }
 
-fn residue(row: &[i128], point: &[i64]) -> i128 {
-    let values = point.iter().map(|value| i128::from(*value)).chain([1]);
-    row.iter().zip(values).map(|(k, value)| k.saturating_mul(value)).fold(0, i128::saturating_add)
+fn times(a: u64, b: u64) -> u64 {
+    let product = u128::from(a) * u128::from(b);
+    plus(product as u64 & PRIME, (product >> 61) as u64)
+}
+
+fn plus(a: u64, b: u64) -> u64 {
+    if a + b >= PRIME { a + b - PRIME } else { a + b }
+}
+
+/// By Fermat's little theorem.
+fn inverse(a: u64) -> u64 {
+    (0..61)
+        .rev()
+        .fold(1, |power, bit| times(times(power, power), if (PRIME - 2) >> bit & 1 == 1 { a } else { 1 }))
+}
+
+fn reduced(n: i64) -> u64 {
+    n.rem_euclid(PRIME as i64) as u64
+}
+
+/// The number of least magnitude with this residue, if that is at most `largest`.
+fn lifted(residue: u64, largest: u64) -> Option<i64> {
+    let n = if residue > PRIME / 2 { residue as i64 - PRIME as i64 } else { residue as i64 };
+    (n.unsigned_abs() <= largest).then_some(n)
+}
+
+fn residue(row: &[u64], point: &[i64]) -> u64 {
+    let mut sum = row[point.len()];
+    for (k, value) in row.iter().zip(point) {
+        if *k != 0 {
+            sum = plus(sum, times(*k, reduced(*value)));
+        }
+    }
+    sum
 }
 
 impl Hull {
@@ -26,42 +61,42 @@ impl Hull {
         if self.points == 1 {
             let row = |at: &usize| {
                 let mut row = vec![0; point.len() + 1];
-                (row[*at], row[point.len()]) = (1, -i128::from(point[*at]));
+                (row[*at], row[point.len()]) = (1, reduced(-point[*at]));
                 row
             };
             self.rows = visible.iter().map(row).collect();
         }
         let Some(position) = self.rows.iter().position(|row| residue(row, point) != 0) else { return };
         let pivot = self.rows.remove(position);
-        let weight = residue(&pivot, point);
-        self.rows.retain_mut(|row| {
-            let excess = residue(row, point);
-            if excess == 0 {
-                return true;
+        let scale = PRIME - inverse(residue(&pivot, point));
+        for row in &mut self.rows[position..] {
+            let factor = times(residue(row, point), scale);
+            for (own, other) in row.iter_mut().zip(&pivot).filter(|_| factor != 0) {
+                *own = plus(*own, times(*other, factor));
             }
-            let combined = row
-                .iter()
-                .zip(&pivot)
-                .map(|(a, b)| a.checked_mul(weight)?.checked_sub(b.checked_mul(excess)?));
-            let Some(combined) = combined.collect::<Option<Vec<_>>>() else { return false };
-            let divisor = combined
-                .iter()
-                .fold(0_u128, |divisor, k| divisor.gcd(&k.unsigned_abs()))
-                .clamp(1, i128::MAX as u128);
-            *row = combined.into_iter().map(|k| k / divisor as i128).collect();
-            row.iter().all(|k| k.unsigned_abs() < LARGEST_FACTOR)
-        });
+        }
     }
 
-    /// Those that `point` breaks, or without a point all of them.
-    pub fn equalities(&self, point: Option<&[i64]>) -> impl Iterator<Item = Linear> {
-        self.rows.iter().filter(move |row| point.is_none_or(|point| residue(row, point) != 0)).filter_map(
-            |row| {
-                let (constant, factors) = row.split_last()?;
+    pub fn is_everything(&self) -> bool {
+        self.points > 0 && self.rows.is_empty()
+    }
+
+    /// Whether an equality gives this parameter in terms of those before it.
+    pub fn determines(&self, parameter: usize) -> bool {
+        self.rows.iter().any(|row| row[..row.len() - 1].iter().rposition(|k| *k != 0) == Some(parameter))
+    }
+
+    /// The equalities that `point` breaks.
+    pub fn broken_by(&self, point: &[i64]) -> impl Iterator<Item = Linear> {
+        self.rows.iter().filter(move |row| residue(row, point) != 0).filter_map(|row| {
+            let (constant, factors) = row.split_last()?;
+            (1..=LARGEST_DENOMINATOR).find_map(|denominator| {
+                let summands = factors.iter().enumerate().filter(|(_, k)| **k != 0);
                 let summands =
-                    factors.iter().enumerate().filter(|(_, k)| **k != 0).map(|(at, k)| (at, *k as i64));
-                Some(Linear { summands: summands.collect(), constant: i64::try_from(*constant).ok()? })
-            },
-        )
+                    summands.map(|(at, k)| Some((at, lifted(times(*k, denominator), LARGEST_FACTOR)?)));
+                let summands = summands.collect::<Option<_>>()?;
+                Some(Linear { summands, constant: lifted(times(*constant, denominator), LARGEST_CONSTANT)? })
+            })
+        })
     }
 }

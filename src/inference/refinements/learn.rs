@@ -29,6 +29,9 @@ const MOST_INQUIRIES: usize = 64;
 /// A clause, and the lemma that it must show of its head, if it has one.
 type Task = (usize, Option<usize>);
 
+/// For each counterexample to a task so far, the points in its body.
+type History = Vec<Vec<(usize, Point)>>;
+
 struct Entry {
     predicate: usize,
     lemma: Lemma,
@@ -47,6 +50,8 @@ pub struct Learner<'a> {
     supports: FxHashMap<Task, Vec<usize>>,
     /// The most guards in a lemma.
     guards: usize,
+    /// The task at which the last turn ended, with the lemmas that it had assumed.
+    paused: Option<(Task, (Vec<usize>, History))>,
     inquiries: FxHashMap<usize, Inquiry<'a>>,
 }
 
@@ -79,6 +84,7 @@ impl<'a> Learner<'a> {
             pool: Vec::new(),
             supports: FxHashMap::default(),
             guards,
+            paused: None,
             inquiries: FxHashMap::default(),
         }
     }
@@ -86,7 +92,7 @@ impl<'a> Learner<'a> {
     /// `None` if it is not done by the end of its turn. The lemmas are given only if no check has failed.
     pub fn run(&mut self, turn: Duration) -> Option<Guess> {
         let (system, end) = (self.system, Instant::now() + turn);
-        while Instant::now() < end {
+        while Instant::now() < end && !Stop::is_due_here() {
             let (needed, open) = self.survey();
             // A false lemma most often fails where little is assumed, and should go before others are built on it.
             let urgency = |(clause, lemma): &Task| (lemma.is_none(), system.clauses[*clause].uses.len());
@@ -106,7 +112,7 @@ impl<'a> Learner<'a> {
             }
             let known = self.inquiries.remove(&task.0);
             let mut inquiry = known.unwrap_or_else(|| Inquiry::new(&system.clauses[task.0], PATIENCE));
-            if !self.work(&mut inquiry, task, &needed)? && task.1.is_none() {
+            if self.work(&mut inquiry, task, &needed, end) == Some(false) && task.1.is_none() {
                 if std::env::var_os("TIMES").is_some() {
                     eprint!("[d{}g{} no {} lemmas]", system.depth, self.guards, self.pool.len());
                 }
@@ -144,8 +150,14 @@ impl<'a> Learner<'a> {
         (needed, open)
     }
 
-    /// Gives whether the task could be done. If not, its lemma is gone.
-    fn work(&mut self, inquiry: &mut Inquiry, task: Task, needed: &BTreeSet<usize>) -> Option<bool> {
+    /// Gives whether the task could be done, or `None` if the turn is over. If not, its lemma is gone.
+    fn work(
+        &mut self,
+        inquiry: &mut Inquiry,
+        task: Task,
+        needed: &BTreeSet<usize>,
+        end: Instant,
+    ) -> Option<bool> {
         let clause = &self.system.clauses[task.0];
         let goal = match (&clause.goal, task.1) {
             (Goal::Head(head), Some(lemma)) => instantiate(&self.pool[lemma].formula, head),
@@ -163,9 +175,15 @@ impl<'a> Learner<'a> {
             .filter(|at| is_usable(&self.pool[*at]))
             .unique()
             .collect_vec();
-        let mut history: Vec<Vec<(usize, Point)>> = Vec::new();
+        let mut history = History::new();
+        if let Some((_, earlier)) = self.paused.take().filter(|(other, _)| *other == task) {
+            (assumed, history) = earlier;
+        }
         loop {
-            (!Stop::is_due_here()).then_some(())?;
+            if Instant::now() >= end || Stop::is_due_here() {
+                self.paused = Some((task, (assumed, history)));
+                return None;
+            }
             assumed
                 .iter()
                 .for_each(|at| inquiry.tell(*at, self.pool[*at].predicate, &self.pool[*at].formula));
@@ -244,12 +262,7 @@ impl<'a> Learner<'a> {
 
     /// Lemmas that the last counterexample breaks in the body: the simplest, and one that the earlier ones broke too.
     /// A lemma that is beside the point excludes a counterexample by chance, but the missing one excludes them all.
-    fn exclude(
-        &mut self,
-        inquiry: &Inquiry,
-        history: &[Vec<(usize, Point)>],
-        assumed: &[usize],
-    ) -> Vec<usize> {
+    fn exclude(&mut self, inquiry: &Inquiry, history: &History, assumed: &[usize]) -> Vec<usize> {
         let predicate = |application: usize| inquiry.applications[application].predicate.0 as usize;
         let latest = history[history.len() - 1]
             .iter()

@@ -10,8 +10,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How many sets of guards one search looks at.
 const MOST_STEPS: usize = 4_000;
-/// An equality with a larger factor is taken for an accident of the points.
-const LARGEST_FACTOR: f64 = 100.0;
 const MOST_CASES: usize = 40;
 
 /// That its literals do not all hold. The last is the negation of its conclusion.
@@ -34,6 +32,8 @@ pub struct Evidence {
     /// By parameter: the bits that it gives a lemma, and then those that a lemma needs.
     subjects: (Vec<u8>, u8),
     visible: Vec<usize>,
+    /// Those of them that no equality of all the points determines.
+    free: Vec<usize>,
     points: Vec<Vec<i64>>,
     seen: FxHashSet<Vec<i64>>,
     /// For each way in which the points make the candidates true, those that are false.
@@ -58,6 +58,7 @@ impl Evidence {
             candidates,
             subjects: (subjects, needed),
             visible: unknown.parameters.iter().positions(|parameter| !parameter.is_flag).collect(),
+            free: Vec::new(),
             points: Vec::new(),
             seen: FxHashSet::default(),
             rows: FxHashSet::default(),
@@ -109,7 +110,18 @@ impl Evidence {
 
     /// A literal that often holds is seldom absent by chance.
     fn weigh(&mut self) {
-        let mut first = FxHashMap::default();
+        let (mut first, mut hull) = (FxHashMap::default(), Hull::default());
+        self.points.iter().for_each(|point| hull.add(point, &self.visible));
+        // A subject must stay, or no equality could be about it.
+        let free = self
+            .visible
+            .iter()
+            .copied()
+            .filter(|at| !hull.determines(*at) || self.subjects.0[*at] != 0)
+            .collect_vec();
+        if std::mem::replace(&mut self.free, free) != self.free {
+            self.hulls.clear();
+        }
         for (at, (candidate, column)) in self.candidates.iter().zip(&self.columns).enumerate() {
             let share = (column.count_ones(..) as f64 + 1.0) / (self.points.len() as f64 + 2.0);
             let kind = (column.as_slice(), self.bits(&candidate.literal), candidate.usage >= Use::Guard);
@@ -158,10 +170,8 @@ impl Evidence {
             let best = denials
                 .ones()
                 .filter_map(|at| self.ranked(&guards, self.candidates[at].literal.clone(), self.weight(at)));
-            found
-                .extend(best.k_largest_by(if guards.is_empty() { 8 } else { 1 }, |a, b| a.1.total_cmp(&b.1)));
+            found.extend(best.max_by(|a, b| a.1.total_cmp(&b.1)));
         }
-        found.sort_by(|a, b| b.1.total_cmp(&a.1));
         found
     }
 
@@ -177,18 +187,19 @@ impl Evidence {
         let mut found = Vec::new();
         for guards in cases.into_iter().combinations(guards) {
             let (hull, looked) = self.hulls.entry(guards.clone()).or_default();
-            let unseen = std::mem::replace(looked, self.points.len())..self.points.len();
+            let unseen = std::mem::replace(looked, self.points.len().max(*looked))..self.points.len();
             for at in unseen.filter(|at| guards.iter().all(|guard| self.columns[*guard].contains(*at))) {
-                hull.add(&self.points[at], &self.visible);
+                hull.add(&self.points[at], if guards.is_empty() { &self.visible } else { &self.free });
+                if hull.is_everything() {
+                    *looked = usize::MAX;
+                    break;
+                }
             }
-            let (support, broken) = (hull.points, hull.equalities(Some(point)).collect_vec());
+            let (support, broken) = (hull.points, hull.broken_by(point).collect_vec());
             for term in
                 broken.into_iter().filter(|term| guards.is_empty() || support > 2 * term.summands.len())
             {
                 let largest = term.summands.iter().map(|(_, k)| k.abs()).max().unwrap_or(1) as f64;
-                if largest > LARGEST_FACTOR {
-                    continue;
-                }
                 let weight = -0.5 * term.summands.len() as f64
                     - largest.ln()
                     - (1.0 + term.constant.abs() as f64).ln() / 2.0;
