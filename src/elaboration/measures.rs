@@ -103,7 +103,9 @@ impl Body<'_> {
     fn queries(&self, shape: ShapeId, asked: &[Query]) -> Vec<Query> {
         let definitions = (0..).map(DefinitionId).zip(&self.globals.program.definitions);
         let mut queries = Vec::new();
-        for (definition, written) in definitions.filter(|(_, written)| written.shape == shape) {
+        for (definition, written) in
+            definitions.filter(|(_, written)| self.globals.program.shapes.is_alike(written.shape, shape))
+        {
             let plain = written.measures.iter().enumerate().filter(|(_, one)| one.parameters.is_empty());
             queries.extend(
                 plain.map(|(index, _)| Query {

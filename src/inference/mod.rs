@@ -3,6 +3,7 @@
 
 mod annotations;
 mod job;
+mod measures;
 mod missing;
 mod observe;
 mod obstacle;

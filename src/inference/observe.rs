@@ -30,6 +30,8 @@ pub const SPARSE: Harvest = Harvest {
     most_from_a_run: usize::MAX,
     most: 40,
 };
+/// Lemmas about measures are many, and a point drops them sooner than a counterexample does.
+pub const MEASURED: Harvest = Harvest { runs: 16, fuel: 600, inputs: varied, most_from_a_run: 12, most: 120 };
 /// Learning trusts whatever the points do not contradict, so it needs many, and from many runs.
 pub const DENSE: Harvest = Harvest { runs: 64, fuel: 1_500, inputs: varied, most_from_a_run: 12, most: 400 };
 

@@ -53,7 +53,7 @@ pub fn unproved(span: Span, premise: Premise) -> Diagnostic {
 
 /// Whether some division of ownership lets everything in the program happen.
 pub fn has_ownership(program: &Program) -> bool {
-    ownership::plan(program, &Default::default(), true).is_ok()
+    ownership::plan(program, &Default::default(), true, &[]).is_ok()
 }
 
 impl Obstacle {

@@ -1,9 +1,10 @@
 //! What is left to find once ownership is settled: the kernel's obligations over unknown predicates.
 
-use super::annotations::{Annotations, Edit, template};
-use super::observe::{DENSE, SPARSE, observe};
+use super::annotations::{Annotations, Edit, Unknown, template};
+use super::measures::Selection;
+use super::observe::{DENSE, MEASURED, SPARSE, observe};
 use super::obstacle::Refused;
-use super::ownership::{self, Failure};
+use super::ownership::{self, Failure, Plan};
 use super::refinements::{Effort, Extent, LONG, Observation, System, guess, open_parts};
 use super::sharing::{Shared, everything, nested_arrays, share, written_at};
 use super::{Obstacle, Options, summaries};
@@ -59,14 +60,25 @@ impl Problem {
     /// Shares the pointers of `shared`, and those whose ownership cannot be divided. The error is `None` if time ran out.
     pub fn new(
         written: &Program,
-        mut shared: Shared,
+        shared: Shared,
         is_rich: bool,
         options: &Options,
     ) -> Result<Problem, Option<Obstacle>> {
+        Ok(Problem::planned(written, shared, (is_rich, None), options)?.0)
+    }
+
+    /// With a selection of measures, the plan also suits any other from that catalogue.
+    pub(super) fn planned(
+        written: &Program,
+        mut shared: Shared,
+        (is_rich, selection): (bool, Option<&Selection>),
+        options: &Options,
+    ) -> Result<(Problem, Plan), Option<Obstacle>> {
+        let measured = selection.map_or(&[][..], |selection| &selection.catalogue.structures);
         let (mut banned, mut is_brief) = (FxHashSet::default(), true);
         loop {
             let program = &share(written, &shared);
-            let plan = match ownership::plan(program, &banned, is_brief) {
+            let plan = match ownership::plan(program, &banned, is_brief, measured) {
                 Ok(plan) => plan,
                 Err(Failure::GaveUp) => return Err(None),
                 Err(Failure::Conflict(conflict)) => {
@@ -78,9 +90,10 @@ impl Problem {
                     continue;
                 }
             };
-            let annotations = template(program, &plan, options.check_null, is_rich);
+            let annotations = template(program, &plan, selection, options.check_null, is_rich);
             let refused = match Problem::pose(program, &annotations, &plan.blind_reads, options) {
-                Ok(problem) => return Ok(Problem { shared, ..problem.summarised(options) }),
+                Ok(problem) if selection.is_some() => return Ok((problem, plan)),
+                Ok(problem) => return Ok((Problem { shared, ..problem.summarised(options) }, plan)),
                 Err(refused) => refused,
             };
             // Two copies of a folded structure are unfolded apart, so the kernel may not see an alias that the plan does.
@@ -111,6 +124,16 @@ impl Problem {
         }
     }
 
+    pub(super) fn measured(
+        program: &Program,
+        plan: &Plan,
+        selection: &Selection,
+        options: &Options,
+    ) -> Option<Problem> {
+        let annotations = template(program, plan, Some(selection), options.check_null, false);
+        Problem::pose(program, &annotations, &plan.blind_reads, options).ok()
+    }
+
     /// Has the kernel check the annotations, with every implication put off.
     fn pose(
         plain: &Program,
@@ -136,7 +159,11 @@ impl Problem {
             Ok(accepted) => {
                 let Collector { obligations, .. } = collector;
                 let has_checks = obligations.iter().any(|obligation| !obligation.goal.has_unknown());
-                let harvest = if program.regions.is_empty() { SPARSE } else { DENSE };
+                let harvest = match program.regions.is_empty() {
+                    true if annotations.unknowns.iter().any(Unknown::is_measured) => MEASURED,
+                    true => SPARSE,
+                    false => DENSE,
+                };
                 let observations = if record && has_checks {
                     observe(&program, &derivation, &accepted, harvest)
                 } else {

@@ -1,6 +1,7 @@
 //! The strategies that look for a solution. Each runs on a thread of its own, and reports to the host.
 
 use super::annotations::{Style, UnknownKind, emit};
+use super::measures::Attempts;
 use super::missing::Missing;
 use super::obstacle::{suggest_alias, unproved};
 use super::problem::Problem;
@@ -13,6 +14,23 @@ use itertools::Itertools;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
+
+/// Cheap guesses first, and among those the ones that read best, with shorter call strings.
+const FURTHER_GUESSES: [(usize, Effort); 10] = {
+    use Effort::*;
+    [
+        (0, Patterned),
+        (0, Conditional),
+        (1, Plain),
+        (1, Conditional),
+        (2, Plain),
+        (0, Thorough),
+        (2, Conditional),
+        (3, Plain),
+        (1, Thorough),
+        (3, Conditional),
+    ]
+};
 
 /// The systems of one problem, each made when it is first wanted.
 pub(super) struct Board {
@@ -92,6 +110,10 @@ pub fn infer(job: &Arc<Job>, host: &Arc<dyn Host>, refused: Option<Box<Refused>>
     if board.nearby_guess() || board.shallow_guess() || board.first_guess(0) {
         return;
     }
+    let mut measures = Attempts::new(job, host);
+    if measures.likely() {
+        return;
+    }
     if can_share_more && options.guess {
         let (job, own, board, verdict) = (job.clone(), host.clone(), board.clone(), verdict.clone());
         host.clone().spawn(Box::new(move || {
@@ -99,12 +121,15 @@ pub fn infer(job: &Arc<Job>, host: &Arc<dyn Host>, refused: Option<Box<Refused>>
             drop(verdict);
         }));
     }
-    drop(verdict);
     if options.spacer {
         let board = board.clone();
         host.clone().spawn(Box::new(move || board.spacer()));
     }
-    board.further_guesses();
+    let (cheap, costly) = FURTHER_GUESSES.split_at(3);
+    if !board.further_guesses(cheap) && !measures.others() {
+        drop(verdict);
+        board.further_guesses(costly);
+    }
 }
 
 impl Board {
@@ -210,25 +235,12 @@ impl Board {
         false
     }
 
-    /// Cheap guesses first, and among those the ones that read best, with shorter call strings.
-    fn further_guesses(&self) {
-        use Effort::*;
-        let order = [
-            (0, Patterned),
-            (0, Conditional),
-            (1, Plain),
-            (1, Conditional),
-            (2, Plain),
-            (0, Thorough),
-            (2, Conditional),
-            (3, Plain),
-            (1, Thorough),
-            (3, Conditional),
-        ];
-        order.into_iter().filter(|(index, _)| self.is_open(*index)).any(|(index, effort)| match effort {
-            Plain => self.first_guess(index),
-            _ => self.guess(index, effort).is_some_and(|guess| self.submit(index, &guess.lemmas)),
-        });
+    /// Gives whether one of the guesses came to a certificate. Each has its position among the depths.
+    pub fn further_guesses(&self, order: &[(usize, Effort)]) -> bool {
+        order.iter().filter(|(index, _)| self.is_open(*index)).any(|(index, effort)| match effort {
+            Effort::Plain => self.first_guess(*index),
+            _ => self.guess(*index, *effort).is_some_and(|guess| self.submit(*index, &guess.lemmas)),
+        })
     }
 
     fn lemmas(&self, index: usize) -> Lemmas {

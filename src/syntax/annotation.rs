@@ -167,3 +167,23 @@ impl Region {
         [self.count].into_iter().chain(self.length).chain(self.fields.iter().copied())
     }
 }
+
+impl Type {
+    /// For the body of a definition, the label of each leaf of its cell.
+    pub fn cell_labels(&self) -> Vec<Option<Var>> {
+        match &self.kind {
+            TypeKind::Ref(contents, _) => contents.labels(),
+            TypeKind::Refined(inner, _) => inner.cell_labels(),
+            _ => Vec::new(),
+        }
+    }
+
+    fn labels(&self) -> Vec<Option<Var>> {
+        match &self.kind {
+            TypeKind::Tuple(components) => components.iter().flat_map(Type::labels).collect(),
+            TypeKind::Labelled(label, _) => vec![Some(*label)],
+            TypeKind::Refined(inner, _) | TypeKind::Such(inner, _) => inner.labels(),
+            _ => vec![None],
+        }
+    }
+}

@@ -86,6 +86,26 @@ impl Shapes {
         region
     }
 
+    /// Whether the two are one graph but for its ids, so that one type fits both.
+    pub fn is_alike(&self, a: ShapeId, b: ShapeId) -> bool {
+        let (mut paired, mut pending) = (Vec::new(), vec![(a, b)]);
+        while let Some(pair @ (a, b)) = pending.pop() {
+            match (paired.iter().find(|(x, y)| *x == a || *y == b), self.get(a), self.get(b)) {
+                (Some(old), ..) if *old == pair => continue,
+                (None, Shape::Ref(a), Shape::Ref(b)) | (None, Shape::Array(a), Shape::Array(b)) => {
+                    pending.push((*a, *b))
+                }
+                (None, Shape::Tuple(a), Shape::Tuple(b)) if a.len() == b.len() => {
+                    pending.extend(a.iter().copied().zip(b.iter().copied()))
+                }
+                (None, a, b) if a == b => {}
+                _ => return false,
+            }
+            paired.push(pair);
+        }
+        true
+    }
+
     /// Whether the shape contains itself.
     pub fn is_recursive(&self, id: ShapeId) -> bool {
         self.nodes[id.0 as usize].1

@@ -5,6 +5,7 @@
 
 use super::UnknownKind;
 use super::template::{Builder, Scalar};
+use super::vocabulary::{capitalised, unused};
 use crate::elaboration::pointers_within;
 use crate::logic::{Term, Var};
 use crate::syntax::annotation::{Definition, DefinitionId, Share, Type, TypeKind};
@@ -27,13 +28,6 @@ struct Group {
 
 fn plain(var: Var) -> Scalar {
     Scalar { var, is_flag: false, beneath: Vec::new() }
-}
-
-fn leaves(shapes: &Shapes, shape: ShapeId) -> Vec<ShapeId> {
-    match shapes.get(shape) {
-        Shape::Tuple(parts) => parts.iter().flat_map(|part| leaves(shapes, *part)).collect(),
-        _ => vec![shape],
-    }
 }
 
 /// Exactly `count` terms, if any, padded with zeros.
@@ -64,11 +58,18 @@ impl Builder<'_> {
     }
 
     pub fn plain_definition(&mut self, shape: ShapeId) -> DefinitionId {
-        if !self.plain.contains_key(&shape) {
+        self.known_plain(shape).unwrap_or_else(|| {
             let members = self.define(shape, None);
-            self.plain.extend(members);
-        }
-        self.plain[&shape]
+            self.plain.extend(&members);
+            members[0].1
+        })
+    }
+
+    pub fn known_plain(&self, shape: ShapeId) -> Option<DefinitionId> {
+        self.plain
+            .iter()
+            .find(|(other, _)| self.program.shapes.is_alike(*other, shape))
+            .map(|(_, found)| *found)
     }
 
     /// A new named type, said of `outside` and of the integers in the cell before.
@@ -98,7 +99,8 @@ impl Builder<'_> {
         let members: Vec<_> =
             recursive.zip((self.annotations.definitions.len() as u32..).map(DefinitionId)).collect();
         let integers = |shape| {
-            leaves(shapes, contents(shape))
+            shapes
+                .leaves(contents(shape))
                 .into_iter()
                 .filter(|leaf| !matches!(shapes.get(*leaf), Shape::Ref(_)))
                 .count()
@@ -130,7 +132,8 @@ impl Builder<'_> {
                 padded(&previous, remembered).collect(),
             );
             let body = self.ty(TypeKind::Ref(Box::new(cell), Share::Parameter(0)));
-            let name = format!("<{}>", self.annotations.definitions.len()).into();
+            let is_taken = |name: &str| self.annotations.definitions.iter().any(|other| *other.name == *name);
+            let name = unused(&capitalised(self.vocabulary.structure(*shape)), is_taken).into();
             self.annotations.definitions.push(Definition {
                 name,
                 span: self.span,
@@ -145,9 +148,7 @@ impl Builder<'_> {
     }
 
     fn local(&mut self, group: &mut Group, stem: &str, shape: ShapeId) -> Var {
-        let mut spellings =
-            (1..).map(|n| Arc::from(if n == 1 { stem.to_owned() } else { format!("{stem}{n}") }));
-        let name = spellings.find(|name| !group.taken.contains(name));
+        let name = Some(Arc::from(unused(stem, |name| group.taken.iter().any(|other| **other == *name))));
         group.taken.extend(name.clone());
         self.declare(name, shape)
     }
@@ -161,12 +162,11 @@ impl Builder<'_> {
         mut previous: Vec<Term>,
     ) -> Type {
         let mut labels = Vec::new();
-        for leaf in leaves(&self.program.shapes, shape) {
+        for (leaf, name) in
+            self.program.shapes.leaves(shape).into_iter().zip(self.vocabulary.leaves_of(shape))
+        {
             let kind = self.scalar_kind(leaf).filter(|_| group.is_refined);
-            labels.push(kind.map(|is_flag| Scalar {
-                is_flag,
-                ..plain(self.local(group, if is_flag { "next" } else { "x" }, leaf))
-            }));
+            labels.push(kind.map(|is_flag| Scalar { is_flag, ..plain(self.local(group, &name, leaf)) }));
         }
         let integers: Vec<_> =
             labels.iter().flatten().filter(|label| !label.is_flag).map(|label| label.var).collect();

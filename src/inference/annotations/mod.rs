@@ -7,19 +7,26 @@ mod effects;
 mod emit;
 mod forms;
 mod loops;
+mod merging;
 mod print;
+mod pruning;
+mod readings;
 mod signatures;
 mod template;
 mod tidy;
 mod views;
+mod vocabulary;
 mod walk;
 
+pub use effects::Effects;
 pub use emit::{Emitted, emit};
 pub use forms::forms;
 pub use template::template;
 pub use tidy::Style;
+pub use vocabulary::{Vocabulary, cell_leaves};
 pub use walk::each_part;
 
+use super::measures::Gauge;
 use super::ownership::Slot;
 use crate::logic::{Application, Formula, Substitution, Var};
 use crate::syntax::annotation::{Definition, Frame, Signature, Type};
@@ -73,6 +80,10 @@ pub struct Unknown {
 }
 
 impl Unknown {
+    pub fn is_measured(&self) -> bool {
+        self.parameters.iter().any(|own| own.gauge.is_some())
+    }
+
     /// The position of the index, if it refines an array's elements.
     pub fn index(&self) -> Option<usize> {
         self.parameters.iter().position(|own| own.is_index)
@@ -86,6 +97,8 @@ pub struct Parameter {
     pub is_index: bool,
     /// It is an array's length.
     pub is_length: bool,
+    /// It is a measure of a structure, of this kind.
+    pub gauge: Option<Gauge>,
     /// The flags of the references above this value. Where one is null, the value means nothing.
     pub beneath: Vec<usize>,
     /// It is the variable of a `forall` around the predicate.

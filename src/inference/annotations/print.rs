@@ -3,7 +3,7 @@
 use super::Annotations;
 use crate::logic::{Formula, Names, Sort, Var};
 use crate::syntax::annotation::{
-    Answer, Definition, Frame, Query, Region, Share, Signature, Table, Type, TypeKind,
+    Answer, Definition, Frame, Measure, Query, Region, Share, Signature, Table, Type, TypeKind,
 };
 use crate::syntax::core::{Path, Program, Projection};
 use crate::syntax::{Scope, Shape, ShapeId};
@@ -34,6 +34,40 @@ impl Names for Printer<'_> {
     }
 }
 
+/// Names inside a measure, where a variable may stand for a measure of a label.
+struct Equation<'a> {
+    printer: &'a Printer<'a>,
+    measure: &'a Measure,
+    labels: &'a [Option<Var>],
+}
+
+impl Names for Equation<'_> {
+    fn name(&self, var: Var) -> String {
+        let read = self.measure.reads.iter().find(|read| read.var == var);
+        match read.and_then(|read| self.labels[read.leaf].zip(read.query.as_ref())) {
+            Some((label, query)) => self.printer.query(query, Some(self.printer.name(label)), self),
+            None => self.printer.name(var),
+        }
+    }
+
+    fn sort(&self, var: Var) -> Sort {
+        self.printer.sort(var)
+    }
+}
+
+impl Equation<'_> {
+    fn text(&self) -> String {
+        let Measure { name, pointer, parameters, fact, null, cell, .. } = self.measure;
+        let all = [pointer].into_iter().chain(parameters).map(|var| self.name(*var)).join(", ");
+        let result = match fact.is_top() {
+            true => String::new(),
+            false => format!(" -> {}", Binders::new(self, Sort::Int, fact).refine("int".into(), fact)),
+        };
+        let (pointer, null, cell) = (self.name(*pointer), null.show(self), cell.show(self));
+        format!("measure {name}({all}){result} {{ ifnull {pointer} then {null} else {cell} }}")
+    }
+}
+
 fn sort_of(ty: &Type) -> Sort {
     match &ty.kind {
         TypeKind::Ref(..) | TypeKind::Named { .. } => Sort::Ref,
@@ -54,7 +88,13 @@ impl Printer<'_> {
         let shares = enclose('[', declared.iter().join(", "), ']');
         let parameters =
             enclose('(', definition.parameters.iter().map(|var| self.name(*var)).join(", "), ')');
-        format!("type {}{shares}{parameters} = {}", definition.name, self.within(&definition.body, declared))
+        let labels = definition.body.cell_labels();
+        let measures = definition
+            .measures
+            .iter()
+            .map(|measure| Equation { printer: self, measure, labels: &labels }.text());
+        let body = [self.within(&definition.body, declared)].into_iter().chain(measures).join("\n  ");
+        format!("type {}{shares}{parameters} = {body}", definition.name)
     }
 
     /// The count and the lengths get a name only if one of `used` stands for them.

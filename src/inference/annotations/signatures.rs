@@ -137,6 +137,9 @@ impl Builder<'_> {
             names.insert(path.clone(), (Scalar { var, is_flag, beneath: beneath.clone() }, naming));
             beneath.extend(is_flag.then_some(var));
         }
+        if self.name_readings((tree, &path), &beneath, names, earlier) {
+            return;
+        }
         if let (Some(Held::Open(own, contents)), Shape::Ref(_)) =
             (tree.node().map(|node| &node.held), self.program.shapes.get(shape))
             && !self.plan.value(own).is_zero()
@@ -153,23 +156,25 @@ impl Builder<'_> {
         }
     }
 
+    /// The variable, or `r` for the result, and the last component on the way.
+    pub fn place_name(&self, path: &Path) -> String {
+        let is_result = path.root == Var::NU;
+        let info =
+            self.program.var(if is_result { self.program.function(self.function).result } else { path.root });
+        let root = if is_result { "r" } else { info.name.as_deref().unwrap_or("t") };
+        match self.vocabulary.component(info.shape, &path.steps) {
+            Some(component) => format!("{root}_{component}"),
+            None => root.to_owned(),
+        }
+    }
+
     /// `p0` for what `p` holds on entry, `p1` for what it holds on return, and `r` for the result.
     fn stem(&self, path: &Path, is_flag: bool) -> String {
-        let root = if path.root == Var::NU {
-            "r"
-        } else {
-            self.program.var(path.root).name.as_deref().unwrap_or("t")
-        };
-        let fields = path
-            .steps
-            .iter()
-            .filter_map(|step| if let Projection::Field(index) = step { Some(*index) } else { None });
-        let field: String = fields.map(|index| char::from(b'a' + (index % 26) as u8)).collect();
-        let kind = if is_flag && !path.steps.is_empty() { "_ref" } else { "" };
+        let kind = if is_flag && path.steps.last() == Some(&Projection::Deref) { "_ref" } else { "" };
         match self.role {
             Role::Join => "head".into(),
-            _ if path.root == Var::NU => format!("{root}{field}{kind}"),
-            role => format!("{root}{field}{kind}{}", u8::from(role == Role::Output)),
+            _ if path.root == Var::NU => format!("{}{kind}", self.place_name(path)),
+            role => format!("{}{kind}{}", self.place_name(path), u8::from(role == Role::Output)),
         }
     }
 
@@ -189,6 +194,7 @@ impl Builder<'_> {
                 let own = self.plan.value(node.own());
                 match (&node.held, self.program.shapes.get(node.shape)) {
                     _ if own.is_zero() => self.unowned(node.shape).kind,
+                    _ if let Some(named) = self.folded(tree, path, names) => named,
                     (_, Shape::Array(_)) if is_join => TypeKind::Hole(Some(own)),
                     (_, Shape::Array(_)) => TypeKind::Array(self.element(context), Share::Exact(own)),
                     (Held::Open(_, contents), _) => TypeKind::Ref(
@@ -199,7 +205,8 @@ impl Builder<'_> {
                         let previous = previous_values(names, path);
                         let others = context
                             .iter()
-                            .filter(|scalar| !scalar.is_flag && !previous.contains(&scalar.var));
+                            .filter(|scalar| !scalar.is_flag && !previous.contains(&scalar.var))
+                            .filter(|scalar| !self.gauges.contains_key(&scalar.var));
                         let others: Vec<_> = others.take(WIDEST_CONTEXT).map(|scalar| scalar.var).collect();
                         let shares =
                             shares.iter().map(|share| Share::Exact(self.plan.value(share))).collect();
@@ -208,8 +215,8 @@ impl Builder<'_> {
                 }
             }
         };
-        let base =
-            Box::new(self.never_null(self.ty(kind), tree.node().map_or(Shapes::INT, |node| node.shape)));
+        let shape = tree.node().map_or(Shapes::INT, |node| node.shape);
+        let base = Box::new(self.never_null(self.with_readings(self.ty(kind), shape, path, names), shape));
         match names.get(path) {
             Some((scalar, Naming::Ghost)) => self.ty(TypeKind::Ghost(base, scalar.var)),
             Some((scalar, Naming::Label)) => self.ty(TypeKind::Labelled(scalar.var, base)),

@@ -5,11 +5,13 @@
 //! need none.
 
 use super::effects::Effects;
+use super::vocabulary::Vocabulary;
 use super::{Annotations, Edit, Parameter, Unknown, UnknownKind};
 use crate::elaboration::Changes;
+use crate::inference::measures::{Gauge, Selection};
 use crate::inference::ownership::{Decision, Plan, Slot, is_declared};
 use crate::logic::{Application, Formula, Predicate, Term, Var};
-use crate::syntax::annotation::{DefinitionId, Type, TypeKind};
+use crate::syntax::annotation::{DefinitionId, MeasureId, Type, TypeKind};
 use crate::syntax::core::{Action, Block, End, FunctionId, Path, Point, Program, Site, VarInfo};
 use crate::syntax::{Shape, ShapeId, Span};
 use itertools::Itertools;
@@ -45,15 +47,28 @@ pub(super) struct Builder<'a> {
     pub is_rich: bool,
     pub function: FunctionId,
     pub span: Span,
-    pub plain: FxHashMap<ShapeId, DefinitionId>,
+    pub plain: Vec<(ShapeId, DefinitionId)>,
     check_null: bool,
     pub plan: &'a Plan,
     pub role: Role,
+    pub vocabulary: Vocabulary<'a>,
+    /// The measures that signatures name, if any.
+    pub selection: Option<&'a Selection<'a>>,
+    /// Where each entry of the catalogue has been defined.
+    pub measures: FxHashMap<usize, MeasureId>,
+    /// For each ghost that names a measure, its kind and the shapes of the cells that it reads.
+    pub gauges: FxHashMap<Var, (Gauge, Vec<ShapeId>)>,
     /// The names in the source, and those made for the function at hand.
     taken: [FxHashSet<Arc<str>>; 2],
 }
 
-pub fn template(program: &Program, plan: &Plan, check_null: bool, is_rich: bool) -> Annotations {
+pub fn template(
+    program: &Program,
+    plan: &Plan,
+    selection: Option<&Selection>,
+    check_null: bool,
+    is_rich: bool,
+) -> Annotations {
     let annotations = Annotations {
         vars: program.vars.clone(),
         definitions: program.definitions.clone(),
@@ -69,12 +84,17 @@ pub fn template(program: &Program, plan: &Plan, check_null: bool, is_rich: bool)
         is_rich,
         function,
         span,
-        plain: FxHashMap::default(),
+        plain: Vec::new(),
         check_null,
         plan,
         role: Role::Input,
+        vocabulary: Vocabulary::new(program),
+        selection,
+        measures: FxHashMap::default(),
+        gauges: FxHashMap::default(),
         taken,
     };
+    selection.into_iter().for_each(|selection| builder.define_measures(selection));
     let mut decisions: FxHashMap<Point, Vec<&Decision>> = FxHashMap::default();
     plan.decisions.iter().for_each(|(point, decision)| decisions.entry(*point).or_default().push(decision));
     for id in program.function_ids() {
@@ -140,6 +160,7 @@ impl Builder<'_> {
                 self.program.shapes.get(self.annotations.vars[scalar.var.index()].shape),
                 Shape::Shared(_)
             ),
+            gauge: self.gauges.get(&scalar.var).map(|(gauge, _)| *gauge),
             beneath: scalars.iter().positions(|flag| scalar.beneath.contains(&flag.var)).collect(),
             ..Parameter::default()
         };

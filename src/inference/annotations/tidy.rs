@@ -1,15 +1,13 @@
 //! Puts a solution into the annotations, and takes out what it does not use.
 
-use super::print::Printer;
 use super::walk::{each_mention, each_part, frames};
 use super::{Annotations, Edit, Solution};
 use crate::logic::{Atom, Formula, Term, Var};
-use crate::syntax::annotation::{DefinitionId, Frame, Type, TypeKind};
+use crate::syntax::Shape;
+use crate::syntax::annotation::{Answer, DefinitionId, Frame, Type, TypeKind};
 use crate::syntax::core::Program;
-use crate::syntax::{Scope, Shape};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::sync::Arc;
 
 /// How far to go for the reader's sake. Any style but the last may say less than the proof needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +23,7 @@ impl Annotations {
     pub fn solved(&self, program: &Program, solution: &[Formula], style: Style) -> Annotations {
         let mut solved = self.clone();
         solved.each_formula(program, &mut |formula| *formula = formula.substitute(&Solution(solution)));
+        solved.drop_unused_measures(program);
         solved.drop_unused_parameters(program);
         solved.drop_unused_names(program, |kind| matches!(kind, TypeKind::Labelled(..)));
         solved.merge_definitions(program);
@@ -32,10 +31,13 @@ impl Annotations {
         if style == Style::Lean {
             kept.clear();
             solved.forget_unchanged(program);
+            solved.forget_unchanged_readings(program);
         }
         if style != Style::Exact {
+            solved.define_readings(program);
             solved.distribute_facts(program);
         }
+        solved.drop_unused_readings(program, &kept);
         solved.drop_unused_names(
             program,
             |kind| !matches!(kind, TypeKind::Ghost(_, ghost) if kept.contains(ghost)),
@@ -120,6 +122,10 @@ impl Annotations {
                 );
             }
         }
+        for definition in &self.definitions {
+            let (labels, measures) = (definition.body.cell_labels(), &definition.measures);
+            used.extend(measures.iter().flat_map(|one| &one.reads).filter_map(|read| labels[read.leaf]));
+        }
         self.each_part(program, &mut |part| match &part.kind {
             TypeKind::Refined(inner, formula) | TypeKind::Such(inner, formula) if formula.is_top() => {
                 *part = (**inner).clone()
@@ -133,51 +139,6 @@ impl Annotations {
         });
     }
 
-    /// Makes one of definitions that read the same, and numbers those that remain in use.
-    fn merge_definitions(&mut self, program: &Program) {
-        for definition in &mut self.definitions[program.definitions.len()..] {
-            let taken: Vec<_> =
-                definition.parameters.iter().filter_map(|var| self.vars[var.index()].name.clone()).collect();
-            let mut names = ["x", "y", "z"]
-                .map(Arc::from)
-                .into_iter()
-                .chain((4..).map(|n| format!("x{n}").into()))
-                .filter(|name| !taken.contains(name));
-            each_part(&mut definition.body, &mut |part| {
-                if let TypeKind::Labelled(label, _) = &part.kind {
-                    self.vars[label.index()].name = names.next();
-                }
-            });
-        }
-        let mut first = FxHashMap::default();
-        let mut replacement: Vec<_> = (0..self.definitions.len() as u32).map(DefinitionId).collect();
-        for (index, definition) in self.definitions.iter().enumerate().skip(program.definitions.len()) {
-            let text =
-                Printer { annotations: self, scope: &Scope::default(), program }.definition(definition);
-            let anonymous = text.replace(&*definition.name, "");
-            replacement[index] = *first.entry((definition.shape, anonymous)).or_insert(replacement[index]);
-        }
-        let mut order: Vec<_> = replacement[..program.definitions.len()].to_vec();
-        let renumber = |order: &mut Vec<DefinitionId>, part: &mut Type| {
-            if let TypeKind::Named { definition, .. } = &mut part.kind {
-                let target = replacement[definition.0 as usize];
-                order.extend((!order.contains(&target)).then_some(target));
-                definition.0 = order.iter().position(|other| *other == target).unwrap_or_default() as u32;
-            }
-        };
-        self.each_used_part(&mut |part| renumber(&mut order, part));
-        let mut kept = program.definitions.clone();
-        while let Some(next) = order.get(kept.len()) {
-            let mut definition = self.definitions[next.0 as usize].clone();
-            each_part(&mut definition.body, &mut |part| renumber(&mut order, part));
-            let mut names = (1..).map(|n| format!("Rest{n}"));
-            definition.name =
-                names.find(|name| kept.iter().all(|other| *other.name != *name)).unwrap_or_default().into();
-            kept.push(definition);
-        }
-        self.definitions = kept;
-    }
-
     /// Leaves out each output that is its parameter's input type again. Gives the ghosts that say so.
     fn omit_unchanged_outputs(&mut self) -> FxHashSet<Var> {
         let mut kept = FxHashSet::default();
@@ -186,6 +147,13 @@ impl Annotations {
             for (x, input) in &signature.inputs.entries {
                 let (mut expected, mut ghosts) = (input.clone(), Vec::new());
                 each_part(&mut expected, &mut |part| {
+                    if let TypeKind::Measured(_, readings) = &mut part.kind {
+                        for (_, answer) in readings {
+                            let Answer::Ghost(ghost) = *answer else { continue };
+                            ghosts.push(ghost);
+                            *answer = Answer::Equal(ghost.into());
+                        }
+                    }
                     if let TypeKind::Ghost(inner, ghost) = &part.kind {
                         ghosts.push(*ghost);
                         part.kind = TypeKind::Refined(
@@ -267,6 +235,7 @@ fn ghosts_in_order(ty: &mut Type, order: &mut Vec<Var>) {
 fn place(ty: &mut Type, name: Option<Var>, moved: &FxHashMap<Var, Vec<Formula>>, above: &[(Var, Term)]) {
     match &mut ty.kind {
         TypeKind::Ghost(inner, ghost) => place(inner, Some(*ghost), moved, above),
+        TypeKind::Measured(inner, _) => place(inner, None, moved, above),
         TypeKind::Tuple(components) => {
             components.iter_mut().for_each(|component| place(component, None, moved, above))
         }

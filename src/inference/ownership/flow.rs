@@ -8,11 +8,11 @@ use super::tree::Tree;
 use super::{Boundary, Decision, Slot};
 use crate::elaboration::{self, Demand, Temporaries, ascription_in};
 use crate::logic::{Amount, Constraint, Var};
-use crate::syntax::annotation;
 use crate::syntax::core::{
     Action, Anchor, Binding, Block, Branch, End, FunctionId, Hint, Located, Point, Program, Side, Site,
     Statement, Test, Value,
 };
+use crate::syntax::{ShapeId, annotation};
 use crate::typing::Definition;
 use rustc_hash::FxHashSet;
 
@@ -50,8 +50,9 @@ pub enum Goal<'a> {
 pub fn constrain<'p>(
     program: &'p Program,
     banned: &FxHashSet<Point>,
+    measured: &'p [ShapeId],
 ) -> (Ledger<'p>, Vec<Boundary>, Vec<Offer>) {
-    let (mut ledger, mut offers) = (Ledger::new(&program.shapes), Vec::new());
+    let (mut ledger, mut offers) = (Ledger::new(&program.shapes, measured), Vec::new());
     let definitions = elaboration::definitions(program);
     let boundaries: Vec<_> =
         program.function_ids().map(|id| boundary(program, id, &definitions, &mut ledger)).collect();

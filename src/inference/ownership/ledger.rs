@@ -6,6 +6,7 @@ use crate::logic::{Amount, Constraint};
 use crate::syntax::core::Projection;
 use crate::syntax::{Shape, ShapeId, Shapes, Span};
 use crate::typing::{Definition, Ownership};
+use itertools::Itertools;
 
 /// Why a constraint must hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -25,6 +26,8 @@ pub enum Reason {
 pub enum Priority {
     /// A read has some ownership, and so learns what was written.
     Read,
+    /// A structure owns as much of its head as of its rest, and so can be measured.
+    Uniform,
     /// A caller keeps some ownership, and so what it knew.
     Frame,
     /// An `alias` is provable.
@@ -49,6 +52,8 @@ pub struct Wish {
 
 pub struct Ledger<'a> {
     pub shapes: &'a Shapes,
+    /// The shapes of the structures that are to have measures.
+    measured: &'a [ShapeId],
     pub unknowns: u32,
     /// Each with its cause, unless it only keeps the unknowns well formed.
     pub required: Vec<(Constraint, Option<(Span, Reason)>)>,
@@ -68,9 +73,10 @@ pub fn is_among(amount: &Amount, quarters: &[u32]) -> Constraint {
 }
 
 impl<'a> Ledger<'a> {
-    pub fn new(shapes: &'a Shapes) -> Ledger<'a> {
+    pub fn new(shapes: &'a Shapes, measured: &'a [ShapeId]) -> Ledger<'a> {
         Ledger {
             shapes,
+            measured,
             unknowns: 0,
             required: Vec::new(),
             wishes: Vec::new(),
@@ -174,7 +180,19 @@ impl<'a> Ledger<'a> {
     pub fn template(&mut self, shape: ShapeId) -> Tree {
         let owning =
             Tree::of_shape(self.shapes, shape, &mut |_| Amount::One).with_heads(self.shapes, &mut Vec::new());
-        self.part_of(&owning, &Amount::One)
+        let template = self.part_of(&owning, &Amount::One);
+        template.each_node(&mut |steps, node, _| {
+            let Some(structure) = template.at(steps).filter(|_| self.measured.contains(&node.shape)) else {
+                return;
+            };
+            let amounts = structure.amounts_by_shape(self.shapes);
+            let pairs = amounts.iter().cartesian_product(&amounts).filter(|(a, b)| a.0 == b.0 && a.1 != b.1);
+            self.wish(
+                Priority::Uniform,
+                Constraint::All(pairs.map(|(a, b)| Constraint::at_most(a.1, b.1)).collect()),
+            );
+        });
+        template
     }
 
     /// `tree`, unfolded as far as `other` too.

@@ -21,8 +21,8 @@ pub use solve::Conflict;
 pub use tree::{Held, Tree};
 
 use crate::logic::{Amount, Var};
-use crate::syntax::Span;
 use crate::syntax::core::{Path, Point, Program};
+use crate::syntax::{ShapeId, Span};
 use num_rational::BigRational;
 use rustc_hash::FxHashSet;
 
@@ -79,9 +79,15 @@ impl Plan {
     }
 }
 
-/// No `@same` is put before the points in `banned`. With `is_brief`, a conflict names only writes.
-pub fn plan(program: &Program, banned: &FxHashSet<Point>, is_brief: bool) -> Result<Plan, Failure> {
-    let (ledger, boundaries, offers) = flow::constrain(program, banned);
+/// No `@same` is put before the points in `banned`. With `is_brief`, a conflict names only writes. The structures of
+/// the shapes in `measured` are to have measures.
+pub fn plan(
+    program: &Program,
+    banned: &FxHashSet<Point>,
+    is_brief: bool,
+    measured: &[ShapeId],
+) -> Result<Plan, Failure> {
+    let (ledger, boundaries, offers) = flow::constrain(program, banned, measured);
     let values = solve::solve(&ledger, is_brief)?;
     let value = |index: u32| values[index as usize].clone();
     let needed = offers

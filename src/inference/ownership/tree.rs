@@ -161,6 +161,18 @@ impl Tree {
         amounts
     }
 
+    /// The same, each with the shape of the pointers that it is of.
+    pub fn amounts_by_shape(&self, shapes: &Shapes) -> Vec<(ShapeId, &Amount)> {
+        let mut amounts = Vec::new();
+        self.each_node(&mut |_, node, _| match &node.held {
+            Held::Open(own, _) => amounts.push((node.shape, own)),
+            Held::Folded(shares) => {
+                amounts.extend(pointers_within(shapes, [node.shape]).into_iter().zip(shares))
+            }
+        });
+        amounts
+    }
+
     pub fn is_recursive(&self, shapes: &Shapes) -> bool {
         let mut found = false;
         self.each_node(&mut |_, node, _| found |= shapes.is_recursive(node.shape));

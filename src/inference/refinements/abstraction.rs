@@ -2,10 +2,12 @@
 //!
 //! They are the strongest that the points seen so far allow, and each new point can only weaken them.
 
+use super::orders::{Orders, cases_of_measures};
 use super::region::{Region, Template};
 use super::system::parameter;
 use super::templates::{scaled_templates, templates};
 use crate::inference::annotations::{Unknown, UnknownKind};
+use crate::inference::measures::Gauge;
 use crate::logic::{Formula, Integer, Kind, Term, Var};
 use itertools::Itertools;
 
@@ -39,6 +41,7 @@ struct Case {
 pub struct Abstraction {
     templates: Vec<Template>,
     cases: Vec<Case>,
+    orders: Orders,
     /// An equality that mentions no parameter from here on is known elsewhere, and left out.
     first_own: usize,
 }
@@ -60,8 +63,9 @@ fn trichotomy(difference: &Term) -> [Formula; 3] {
 impl Abstraction {
     pub fn new(unknown: &Unknown, hints: &Hints, effort: Effort) -> Abstraction {
         let parameters = &unknown.parameters;
-        let (flags, values): (Vec<_>, Vec<_>) =
+        let (flags, mut values): (Vec<_>, Vec<_>) =
             (0..parameters.len()).partition(|position| parameters[*position].is_flag);
+        values.retain(|value| !parameters[*value].gauge.is_some_and(Gauge::is_of_keys));
         let has_own = values.last() >= Some(&unknown.first_own) || unknown.kind == UnknownKind::Contents;
         let first_own = if has_own && effort < Effort::Thorough { unknown.first_own } else { 0 };
         let null = |flag: usize| Formula::zero(parameter(flag));
@@ -113,11 +117,12 @@ impl Abstraction {
         let cases = guards.iter().enumerate().map(case).collect();
         // Within a narrow case the context has equalities of its own. Left out, they let in points that no run has.
         let first_own = if effort == Effort::Patterned { 0 } else { first_own };
-        Abstraction { templates, cases, first_own }
+        Abstraction { templates, cases, orders: Orders::new(unknown, hints.constants), first_own }
     }
 
     /// `is_forced` says that a clause demands the point, and not that a run reached it.
     pub fn add(&mut self, point: &[Integer], is_forced: bool) {
+        self.orders.add(point);
         let Some(small) = point.iter().map(Integer::to_i64).collect::<Option<Vec<_>>>() else {
             return if is_forced {
                 self.give_up()
@@ -139,6 +144,7 @@ impl Abstraction {
 
     pub fn give_up(&mut self) {
         self.cases.clear();
+        self.orders = Orders::default();
     }
 
     /// With `is_coarse`, only the weakest form of each bound.
@@ -160,6 +166,9 @@ impl Abstraction {
                 }
                 None => lemmas.push(unless(&case.guard, Formula::bottom())),
             }
+        }
+        if self.cases.first().is_some_and(|case| case.region.is_some()) {
+            lemmas.extend(self.orders.lemmas());
         }
         lemmas.into_iter().filter(|lemma| !lemma.is_top()).unique().collect()
     }
@@ -184,6 +193,7 @@ fn conditions(unknown: &Unknown, values: &[usize], hints: &Hints, effort: Effort
         limits.iter().flat_map(|limit| [Formula::less(&index, limit), Formula::at_most(limit, &index)]),
     );
     if effort >= Effort::Conditional {
+        conditions.extend(cases_of_measures(unknown));
         for condition in hints.conditions {
             match condition.kind() {
                 Kind::Zero(difference) => conditions.extend(trichotomy(difference)),

@@ -4,7 +4,7 @@ use super::abstraction::{Abstraction, Effort, Hints};
 use super::conditions::Conditions;
 use super::ranges::Ranges;
 use super::{Clause, Extent, Goal, Lemmas, System};
-use crate::inference::annotations::{Solution, UnknownKind, instantiate};
+use crate::inference::annotations::{Solution, Unknown, UnknownKind, instantiate};
 use crate::logic::{Answer, Formula, Integer, Label, Predicate, Solver, Stop};
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
@@ -32,7 +32,7 @@ struct Search {
     deadline: Instant,
 }
 
-/// At any effort but [`Effort::Plain`] it gives up as soon as a check fails, since weaker lemmas cannot mend that.
+/// With measures, or at any effort but [`Effort::Plain`], it gives up as soon as a check fails, since weaker lemmas cannot mend that.
 pub fn guess(
     system: &System,
     observations: &[Observation],
@@ -57,7 +57,8 @@ pub fn guess(
             }
             Goal::Check(goal) if failed.is_none() && !search.proves(clause, goal) => {
                 failed = Some(index);
-                (effort == Effort::Plain).then_some(())?;
+                (effort == Effort::Plain && !system.unknowns.iter().any(Unknown::is_measured))
+                    .then_some(())?;
             }
             _ => {}
         }

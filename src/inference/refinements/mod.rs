@@ -9,6 +9,7 @@ mod horn;
 mod hull;
 mod inquiry;
 mod learn;
+mod orders;
 mod ranges;
 mod region;
 mod select;

@@ -18,17 +18,6 @@ pub(super) struct Cell {
     reads: Vec<Read>,
 }
 
-/// The label of each leaf of a type. For a definition's body, of each leaf of its cell.
-fn labels(ty: &Type, is_body: bool) -> Vec<Option<Var>> {
-    match &ty.kind {
-        TypeKind::Ref(contents, _) if is_body => labels(contents, false),
-        TypeKind::Tuple(components) => components.iter().flat_map(|part| labels(part, false)).collect(),
-        TypeKind::Labelled(label, _) => vec![Some(*label)],
-        TypeKind::Refined(inner, _) | TypeKind::Such(inner, _) => labels(inner, is_body),
-        _ => vec![None],
-    }
-}
-
 impl Lowerer<'_> {
     pub(super) fn measure_of(
         &mut self,
@@ -57,7 +46,7 @@ impl Lowerer<'_> {
         let fact = result.as_ref().map_or(Ok(Formula::top()), |result| self.measure_fact(result))?;
         let null = self.term(null, Mode::Annotation)?.substitute(&[(pointer, 0.into())][..]);
 
-        let labels = labels(body, true);
+        let labels = body.cell_labels();
         let declared: Vec<_> = parameters.iter().map(|var| self.vars[var.index()].name.clone()).collect();
         for label in labels.iter().flatten() {
             let own = &self.vars[label.index()].name;

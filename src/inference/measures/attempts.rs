@@ -1,0 +1,191 @@
+//! Which measures to try, and in what order. Each choice is a problem of its own, with few measures in it.
+
+use super::catalogue::{Catalogue, Entry, Gauge, Selection, Source};
+use crate::inference::ownership::Plan;
+use crate::inference::problem::Problem;
+use crate::inference::provers::Board;
+use crate::inference::refinements::Effort::{self, Conditional, Plain, Thorough};
+use crate::inference::sharing::Shared;
+use crate::inference::{Host, Job};
+use crate::logic::{Stop, Var};
+use crate::syntax::Shapes;
+use Choice::*;
+use itertools::Itertools;
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Choice {
+    /// The size, and the program's own measures that take no argument.
+    Amounts,
+    /// The least and the greatest key, and the orders.
+    Keys,
+    /// The size, and all of the program's own.
+    Own,
+    Everything,
+    /// The size and the program's own, beside a refinement of each cell.
+    Refined,
+}
+
+/// With a position among the depths of call strings.
+type Attempt = (Choice, usize, Effort);
+
+const CHEAP: [Attempt; 4] =
+    [(Amounts, 0, Plain), (Keys, 0, Plain), (Own, 0, Plain), (Amounts, 0, Conditional)];
+const COSTLY: [Attempt; 11] = [
+    (Everything, 0, Plain),
+    (Own, 0, Conditional),
+    (Keys, 0, Conditional),
+    (Amounts, 1, Plain),
+    (Keys, 1, Plain),
+    (Refined, 0, Plain),
+    (Everything, 0, Conditional),
+    (Own, 1, Conditional),
+    (Everything, 1, Plain),
+    (Amounts, 0, Thorough),
+    (Refined, 0, Conditional),
+];
+
+/// For a program that shares no pointer.
+pub struct Attempts<'a> {
+    job: &'a Arc<Job>,
+    host: &'a Arc<dyn Host>,
+    catalogue: Option<Catalogue>,
+    plan: Option<Plan>,
+    /// Those made so far.
+    boards: Vec<(Choice, Option<Arc<Board>>)>,
+    /// Those not yet made.
+    pending: Vec<Attempt>,
+}
+
+impl Choice {
+    fn includes(self, entry: &Entry) -> bool {
+        match (self, entry.source) {
+            (_, Source::Part) => false,
+            (Everything, _) | (_, Source::Written(_)) => true,
+            (Keys, source) => source == Source::Keys,
+            (Amounts, Source::Function(_)) => entry.measure.parameters.is_empty(),
+            (_, source) => matches!(source, Source::Function(_) | Source::Size),
+        }
+    }
+}
+
+impl<'a> Attempts<'a> {
+    pub fn new(job: &'a Arc<Job>, host: &'a Arc<dyn Host>) -> Attempts<'a> {
+        let catalogue = job.options.guess.then(|| Catalogue::new(&job.program)).flatten();
+        Attempts {
+            job,
+            host,
+            catalogue,
+            plan: None,
+            boards: Vec::new(),
+            pending: [&CHEAP[..], &COSTLY].concat(),
+        }
+    }
+
+    /// The cheap attempts, if the program has a measure of its own. Gives whether one was a proof.
+    pub fn likely(&mut self) -> bool {
+        let entries = self.catalogue.iter().flat_map(Catalogue::iter).map(|(_, entry)| entry);
+        let own = entries
+            .filter(|entry| matches!(entry.source, Source::Function(_) | Source::Written(_)))
+            .collect_vec();
+        if own.iter().all(|entry| entry.gauge != Gauge::Amount) {
+            self.pending.swap(0, 1);
+        }
+        !own.is_empty() && self.make(CHEAP.len())
+    }
+
+    pub fn others(&mut self) -> bool {
+        self.make(self.pending.len())
+    }
+
+    fn make(&mut self, count: usize) -> bool {
+        self.pending.drain(..count).collect_vec().into_iter().take_while(|_| !Stop::is_due_here()).any(
+            |(choice, index, effort)| {
+                if self.boards.iter().all(|(made, _)| *made != choice) {
+                    let board =
+                        self.problem(choice).map(|problem| Board::new(self.job, self.host, problem, None));
+                    self.boards.push((choice, board));
+                }
+                let mut boards =
+                    self.boards.iter().filter(|(made, _)| *made == choice).flat_map(|(_, board)| board);
+                boards.any(|board| board.further_guesses(&[(index, effort)]))
+            },
+        )
+    }
+
+    fn problem(&mut self, choice: Choice) -> Option<Problem> {
+        let (Job { program, options, .. }, catalogue) = (&**self.job, self.catalogue.as_ref()?);
+        let [shown, fewer] = [choice, Amounts].map(|choice| shown(catalogue, &program.shapes, choice));
+        if shown.is_empty() || choice == Own && shown == fewer {
+            return None;
+        }
+        let mut selection = Selection { catalogue, shown, refines_cells: choice == Refined };
+        let problem = match &self.plan {
+            Some(plan) => Problem::measured(program, plan, &selection, options)?,
+            None => {
+                let (problem, plan) =
+                    Problem::planned(program, Shared::new(), (false, Some(&selection)), options).ok()?;
+                self.plan = Some(plan);
+                problem
+            }
+        };
+        let (count, kept) = (selection.shown.len(), orders_kept(&problem));
+        selection.shown.retain(|index| {
+            !matches!(catalogue.entry(*index).gauge, Gauge::Order(_)) || kept.contains(index)
+        });
+        if selection.shown.len() == count {
+            Some(problem)
+        } else {
+            Problem::measured(program, self.plan.as_ref()?, &selection, options)
+        }
+    }
+}
+
+/// Of measures with the same equations, the first.
+fn shown(catalogue: &Catalogue, shapes: &Shapes, choice: Choice) -> Vec<usize> {
+    let equations = |(index, Entry { shape, measure, .. }): &(usize, &Entry)| {
+        let reads =
+            measure.reads.iter().sorted_by_key(|read| (read.leaf, read.query.is_some())).collect_vec();
+        let renamed =
+            reads.iter().zip(0..).map(|(read, n)| (read.var, Var::parameter(n).into())).collect_vec();
+        let reads = reads.iter().map(|read| {
+            let inner = read.query.as_ref().map(|query| query.substitute(&renamed[..]));
+            (
+                read.leaf,
+                inner
+                    .map(|query| (Some(query.measure.index).filter(|inner| inner != index), query.arguments)),
+            )
+        });
+        (
+            catalogue.representative(shapes, *shape),
+            measure.parameters.len(),
+            measure.null.clone(),
+            measure.cell.substitute(&renamed[..]),
+            reads.collect_vec(),
+        )
+    };
+    let chosen = catalogue
+        .iter()
+        .filter(|(_, entry)| catalogue.structures.contains(&entry.shape) && choice.includes(entry));
+    let (written, found): (Vec<_>, Vec<_>) =
+        chosen.partition(|(_, entry)| matches!(entry.source, Source::Written(_)));
+    let found = found.into_iter().unique_by(equations);
+    written.into_iter().chain(found).map(|(index, _)| index).collect()
+}
+
+/// The orders that held throughout the sample runs at some place where another order did not.
+fn orders_kept(problem: &Problem) -> Vec<usize> {
+    let mut kept = Vec::new();
+    for (unknown, seen) in problem.observations.iter().into_group_map_by(|observation| observation.unknown) {
+        let parameters = problem.annotations.unknowns[unknown.0 as usize].parameters.iter().enumerate();
+        let orders = parameters.filter_map(|(position, parameter)| {
+            let Some(Gauge::Order(index)) = parameter.gauge else { return None };
+            Some((&parameter.beneath, (index, seen.iter().all(|one| one.values[position].is_zero()))))
+        });
+        for place in orders.into_group_map().into_values().filter(|place| place.iter().any(|(_, held)| !held))
+        {
+            kept.extend(place.into_iter().filter(|(_, held)| *held).map(|(index, _)| index));
+        }
+    }
+    kept
+}
