@@ -44,6 +44,9 @@ impl Missing {
             _ if is_polynomial => format!("a non-linear fact about {of}"),
             Some(true) => format!("a fact about the elements of an array in {of}"),
             Some(false) => format!("a fact about a whole list or tree in {of}"),
+            None if unknowns[0].kind == UnknownKind::Invariant => {
+                format!("an invariant of a loop in {}", names(program, &owners[..1]))
+            }
             None if unknowns[0].kind == UnknownKind::Precondition => {
                 format!("a fact that holds at every call of {}", names(program, &owners[..1]))
             }

@@ -52,6 +52,12 @@ fn cells_arrays_and_lists() {
 }
 
 #[test]
+fn a_loop() {
+    let text = "let (x, k) = (mkref 3, mkref 0) in while *k < 4 do { x := *x * *x % 101; k := *k + 1 }; assert(*x = 16)";
+    proved(text, &by_table());
+}
+
+#[test]
 fn a_table_of_a_faulty_program_is_no_proof() {
     let options = Options { strategies: Strategies { search: false, ..by_table().strategies }, ..by_table() };
     for last in ["assert(power(b, 8) % 9 = 1)", "assert(power(b, 3) != 343)"] {

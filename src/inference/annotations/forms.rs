@@ -2,13 +2,13 @@
 
 use super::print::Printer;
 use super::walk::{each_part, frames};
-use super::{Annotations, Style, Unknown};
+use super::{Annotations, Edit, Style, Unknown};
 use crate::logic::{Application, Formula, Predicate, Var};
 use crate::syntax::Scope;
 use crate::syntax::annotation::{Type, TypeKind};
-use crate::syntax::core::{FunctionId, Program};
+use crate::syntax::core::{Action, FunctionId, Program};
 
-/// The signatures of some functions, after the definitions that they need.
+/// The loop invariants and the signatures of some functions, after the definitions that they need.
 pub fn forms(program: &Program, template: &Annotations, functions: &[FunctionId]) -> Vec<String> {
     // Each predicate stands for itself, so the types are tidied and named as in a certificate.
     let itself = |(unknown, number): (&Unknown, u32)| {
@@ -33,6 +33,16 @@ pub fn forms(program: &Program, template: &Annotations, functions: &[FunctionId]
         })
     };
     for id in functions {
+        program.function(*id).body.each_statement(&mut |statement| {
+            let Action::Loop(repeated) = &statement.kind else { return };
+            for edit in annotations.edits.get(&statement.point).into_iter().flatten() {
+                if let Edit::Invariant(frame, _) = edit {
+                    frame.clone().entries.iter_mut().for_each(|(_, ty)| note(ty, &mut named));
+                    let printer = Printer { program, annotations, scope: &repeated.site.scope };
+                    lines.push(format!("@invariant{}", printer.frame(frame)));
+                }
+            }
+        });
         let Some(mut signature) = annotations.signatures.get(id).cloned() else { continue };
         frames(&mut signature).flat_map(|frame| &mut frame.entries).for_each(|(_, ty)| note(ty, &mut named));
         signature.result.iter_mut().for_each(|ty| note(ty, &mut named));
