@@ -95,6 +95,8 @@ impl<'a> Writer<'a> {
         self.room = PART_SIZE;
         self.tree(steps);
         self.text += "\\end{Tree}\\EndPart\n";
+        // A page may end after a part only once its notes have begun, or if it has none.
+        self.text += if self.notes.is_empty() { "\\penalty0\n" } else { "" };
         self.notes.drain(..).for_each(|note| self.text += &format!("\\Where{{{note}}}\n"));
     }
 

@@ -3,12 +3,14 @@
 use crate::literal::{Environment, Role, Step, Type};
 use crate::logic::{Names, Var};
 use crate::report::Glossary;
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 const CAPTION_CHARS: usize = 72;
 const TEMPORARY_CHARS: usize = 24;
 
-/// The names of the variables of one Γ. As in annotations, `x^` is the `x` that `x` shadows.
+/// The names of the variables of one Γ. As in annotations, `x^` is the `x` that `x` shadows. Temporaries
+/// for the same text are numbered.
 pub struct Naming<'a> {
     glossary: &'a Glossary<'a>,
     names: FxHashMap<Var, String>,
@@ -16,14 +18,15 @@ pub struct Naming<'a> {
 
 impl<'a> Naming<'a> {
     pub fn new(glossary: &'a Glossary<'a>, gamma: &Environment) -> Naming<'a> {
-        let mut bearers = FxHashMap::<String, usize>::default();
-        let each = gamma.keys().rev().map(|x| {
-            let name = plain_name(glossary, *x);
-            let later = bearers.entry(name.clone()).or_default();
-            *later += 1;
-            (*x, name + &"^".repeat(*later - 1))
-        });
-        let mut names: FxHashMap<_, _> = each.collect();
+        let bearers = gamma.keys().copied().into_group_map_by(|x| plain_name(glossary, *x));
+        let mut names = FxHashMap::default();
+        for (name, all) in &bearers {
+            names.extend(all.iter().enumerate().map(|(index, x)| match glossary.written(*x) {
+                Some(_) => (*x, format!("{name}{}", "^".repeat(all.len() - 1 - index))),
+                None if index == 0 => (*x, name.clone()),
+                None => (*x, format!("{name}{}", index + 1)),
+            }));
+        }
         let mut binders = ["v".to_owned()].into_iter().chain((1..).map(|number| format!("v{number}")));
         names.extend(binders.find(|name| !bearers.contains_key(name)).map(|name| (Var::NU, name)));
         Naming { glossary, names }
