@@ -67,6 +67,25 @@ fn a_table_of_a_faulty_program_is_no_proof() {
 }
 
 #[test]
+fn the_kernel_finds_one_wrong_row_among_many() {
+    let check = |wrong: i64| {
+        let row =
+            |b: i64, e| format!("(e = {e} && r = {})", b.pow(e) + i64::from(b * 100 + i64::from(e) == wrong));
+        let rows = |b| format!("(b = {b} && ({}))", Vec::from_iter((0..12).map(|e| row(b, e))).join(" || "));
+        let text = format!(
+            "power(b: int, e: int | b >= 2 && b < 14 && e >= 0 && e < 12) -> int @r => (| {})
+             {{ if e = 0 then 1 else b * power(b, e - 1) }} 0",
+            Vec::from_iter((2..14).map(rows)).join(" || ")
+        );
+        consort::Program::parse("test", &text).unwrap().check(&Default::default()).outcome()
+    };
+    assert_eq!(check(0), consort::Outcome::WellTyped);
+    for wrong in [200, 705, 1311] {
+        assert_ne!(check(wrong), consort::Outcome::WellTyped, "{wrong}");
+    }
+}
+
+#[test]
 fn too_many_calls_are_said_to_be() {
     let text = "f(n, x) { if n = 0 then x else f(n - 1, x * x % 1000003) } assert(f(6000, 2) != 0)";
     let verification = verification(text, &by_table());
