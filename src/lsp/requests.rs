@@ -13,10 +13,11 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 type Answer<T> = Result<T, Refusal>;
+type Untyped = dyn Fn(&Document, Client, Value) -> Answer<Value>;
 
 pub struct Handler {
     pub needs_types: bool,
-    pub answer: Box<dyn Fn(&Document, Client, Value) -> Answer<Value>>,
+    pub answer: Box<Untyped>,
 }
 
 pub fn handler(method: &str) -> Option<Handler> {

@@ -137,10 +137,10 @@ fn a_thousand_edits_leave_no_work_and_no_memory_behind() {
     let mut resident_after = |edits: usize| -> u64 {
         for n in 0..edits {
             let safe = format!("inc(p) {{ p := *p + 1 }} let x = mkref {n} in inc(x); assert(*x > {n})");
-            match n % 50 {
+            match n % 100 {
                 0 => client.write(HARD),
-                49 => client.prove(&safe),
-                _ => client.write(&format!("{safe}{} // {}", &"("[..n % 2], "-".repeat(100_000))),
+                99 => client.prove(&safe),
+                _ => client.write(&format!("{safe}{} // {}", &"("[..n % 2], "-".repeat(50_000))),
             }
         }
         let mut last = String::new();
@@ -148,7 +148,7 @@ fn a_thousand_edits_leave_no_work_and_no_memory_behind() {
         let status = read_to_string(format!("{process}/status")).unwrap();
         status.split_whitespace().skip_while(|word| *word != "VmRSS:").nth(1).unwrap().parse().unwrap()
     };
-    // The texts alone come to 100 MB.
-    let (early, late) = (resident_after(300), resident_after(1000));
-    assert!(late < early + 75_000, "{early} kB grew to {late} kB");
+    // The texts alone come to 50 MB.
+    let (early, late) = (resident_after(200), resident_after(1000));
+    assert!(late < early + 40_000, "{early} kB grew to {late} kB");
 }

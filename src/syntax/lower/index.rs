@@ -41,12 +41,14 @@ pub enum Context {
     Measure,
 }
 
+type Candidate = (Arc<str>, Role);
+
 #[derive(Debug, Default)]
 pub struct Index {
     /// Declarations and uses. An unbound name has none.
     pub occurrences: BTreeMap<Span, Occurrence>,
     /// The names that could stand in place of the probed one, the innermost first.
-    pub candidates: Option<(Context, Vec<(Arc<str>, Role)>)>,
+    pub candidates: Option<(Context, Vec<Candidate>)>,
     /// Whether an error hid the rest of some function or definition.
     pub is_partial: bool,
     probe: Option<u32>,
