@@ -24,6 +24,8 @@ fn formatted(text: &str, width: usize) -> String {
 }
 
 const STYLE: &str = "\
+region Node(nodes) = (key: int, next: int | key > 0) ref
+region Row = (int) array(size)
 type Tree[r](low, high) = (
   key: {v: int | low <= v && v <= high},
   Tree[r](low, key),
@@ -36,12 +38,13 @@ type Tree[r](low, high) = (
 grow(t: Tree(0, 1) @(depth: d, size(0) = 1) @root) {}
 get(p: int @a ref 1/2) -> {v: int | v = a} { *p }
 twice(x) 2 * x
+sorted(a: int | forall i, j: i < j ==> A[i] <= A[j]) {}
 fill(a: {v: int | i < n ==> v = 0} array(i) 1, n: int)
   -> int
   => (a: {v: int | v = 0} array(i) 1 | a^.length > 0)
 {
   let i = mkref n in
-  while @invariant(i: {v: int | v >= 0} ref 1, a: _)
+  while @invariant(i: {v: int | v >= n && v >= 0} ref 1)
     *i < a.length
   do {
     a[*i] <- 0;

@@ -60,7 +60,7 @@ fn formulas_keep_what_is_pure_and_hoist_the_rest_in_order() {
 fn loops_jump_back_and_an_absent_else_gives_zero() {
     lowers(&[
         ("while *p do p := n; n", "loop {%3 = *p; if %3 {p := n; again} {%4 = 0; %4}}; n"),
-        ("while @invariant(p: _) n do (); n", "loop! {if n {again} {%3 = 0; %3}}; n"),
+        ("while @invariant(p: int ref 1) n do (); n", "loop! {if n {again} {%3 = 0; %3}}; n"),
         ("if n then n", "if n {n} {%3 = 0; %3}"),
         (
             "mkarray n of p",

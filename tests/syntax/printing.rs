@@ -7,7 +7,7 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
 pub fn without_spans(tree: &Tree) -> String {
-    let text = format!("}}{:?}", (&tree.definitions, &tree.functions, &tree.main));
+    let text = format!("}}{:?}", (&tree.regions, &tree.definitions, &tree.functions, &tree.main));
     text.split("Span {").map(|part| part.split_once('}').expect("a span is closed").1).collect()
 }
 

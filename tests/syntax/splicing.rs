@@ -183,7 +183,7 @@ fn an_invariant_at_a_site_lands_in_its_loop() {
     };
     assert_eq!(loops(text).len(), 3);
     for (index, (at, _)) in loops(text).into_iter().enumerate() {
-        let annotated = format!("{}@invariant(n: _) {}", &text[..at], &text[at..]);
+        let annotated = format!("{}@invariant(n: int ref 1) {}", &text[..at], &text[at..]);
         assert!(loops(&annotated).iter().positions(|(_, has)| *has).eq([index]), "{annotated}");
         assert_eq!(steps(&program(&annotated), 0), steps(&program(text), 0));
     }

@@ -76,6 +76,15 @@ fn formula() -> BoxedStrategy<Expr> {
     chain(atom()).prop_map(expr).boxed()
 }
 
+fn reading() -> impl Strategy<Value = Reading> {
+    let answer = prop_oneof![name().prop_map(Answer::Ghost), formula().prop_map(Answer::Equal)];
+    (name(), vec(formula(), 0..2), answer).prop_map(|(measure, arguments, answer)| Reading {
+        measure,
+        arguments,
+        answer,
+    })
+}
+
 fn type_() -> BoxedStrategy<Type> {
     use TypeKind::*;
     let named = (name(), vec(share(), 0..3), option::of(vec(formula(), 0..3)));
@@ -93,6 +102,7 @@ fn type_() -> BoxedStrategy<Type> {
                 .prop_map(|(name, inner, formula)| Refined(name, inner, formula)),
             (name(), boxed.clone()).prop_map(|(name, inner)| Labelled(name, inner)),
             (boxed.clone(), formula()).prop_map(|(inner, fact)| Such(inner, fact)),
+            (boxed.clone(), vec(reading(), 1..3)).prop_map(|(inner, readings)| Measured(inner, readings)),
             (boxed, name()).prop_map(|(inner, name)| Ghost(inner, name)),
         ]
         .prop_map(at)
@@ -177,7 +187,7 @@ impl Parts {
             8 => (select(unary), boxed.clone()).prop_map(|(make, e)| make(e)),
             3 => (select(binary), pair).prop_map(|(make, sides)| make(sides)),
             4 => chain(inner.clone()),
-            1 => call,
+            1 => prop_oneof![call, (vec(name(), 1..3), boxed.clone()).prop_map(|(names, body)| Forall(names, body))],
             1 => vec(inner.clone(), 1..3).prop_map(Tuple),
             2 => conditional,
             2 => prop_oneof![repetition(statement(&inner)).prop_map(While), repetition(inner.clone()).prop_map(Fill)],
@@ -205,15 +215,32 @@ pub fn tree() -> impl Strategy<Value = Tree> {
                 outputs,
                 body: expr(ExprKind::Block(items)),
             });
-    let definition =
-        (name(), vec(name(), 0..3), vec(name(), 0..3), type_).prop_map(|(name, shares, parameters, body)| {
-            Definition { span: SPAN, name, shares, parameters, body, measures: Vec::new() }
+    let measure = (name(), vec(name(), 0..3), option::of(type_.clone()), formula())
+        .prop_map(|(name, parameters, result, body)| Measure { span: SPAN, name, parameters, result, body });
+    let definition = (name(), vec(name(), 0..3), vec(name(), 0..3), type_.clone(), vec(measure, 0..2))
+        .prop_map(|(name, shares, parameters, body, measures)| Definition {
+            span: SPAN,
+            name,
+            shares,
+            parameters,
+            body,
+            measures,
         });
-    (vec(definition, 0..2), vec(function, 0..2), parts.items(&e)).prop_map(
-        |(definitions, functions, items)| {
+    let region = (name(), option::of(name()), type_, option::of(option::of(name()))).prop_map(
+        |(name, count, contents, array)| Region {
+            span: SPAN,
+            name,
+            count,
+            contents,
+            is_array: array.is_some(),
+            length: array.flatten(),
+        },
+    );
+    (vec(region, 0..2), vec(definition, 0..2), vec(function, 0..2), parts.items(&e)).prop_map(
+        |(regions, definitions, functions, items)| {
             // A main body that starts like `f(x) - 1` would read as a function, but its `x` is never in scope.
             let main = vec![item(ItemKind::Do(expr(ExprKind::Block(items)), Vec::new()))];
-            Tree { definitions, functions, main, labels: Default::default() }
+            Tree { regions, definitions, functions, main, labels: Default::default() }
         },
     )
 }

@@ -49,6 +49,8 @@ struct Finder<'a> {
     outer: Vec<Stretch>,
     previous: (usize, &'a str),
     after_operand: bool,
+    /// Among the names of a `forall`, where a comma ends nothing.
+    in_binders: bool,
     keywords: Vec<usize>,
 }
 
@@ -56,6 +58,11 @@ impl<'a> Finder<'a> {
     fn read(&mut self, at: usize, token: &'a str, next: &str) {
         let (previous_at, previous) = std::mem::replace(&mut self.previous, (at, token));
         let after_operand = std::mem::replace(&mut self.after_operand, ends_operand(previous, token));
+        self.in_binders = if self.in_binders {
+            token == "," || is_atom(token)
+        } else {
+            token == "forall" && starts_operand(next)
+        };
         match token {
             "do" if after_operand => self.do_(previous_at),
             "of" if after_operand => self.of(at),
@@ -76,6 +83,7 @@ impl<'a> Finder<'a> {
             }
             "else" => self.close(Opener::Then),
             "in" => self.close(Opener::Let),
+            "," if self.in_binders => {}
             ";" | "," => {
                 self.close(Opener::Bracket);
                 self.open(Opener::Bracket);

@@ -26,7 +26,7 @@ fn takes_else(e: &Expr) -> bool {
     use ExprKind::*;
     match &e.kind {
         If(parts) => parts.otherwise.as_ref().is_none_or(takes_else),
-        MkRef(last) | MkArray(last) | Return(last) => takes_else(last),
+        MkRef(last) | MkArray(last) | Return(last) | Forall(_, last) => takes_else(last),
         Fill(parts) | While(parts) => takes_else(&parts.body),
         Assign(parts) => takes_else(&parts[1]),
         Update(parts) => takes_else(&parts[2]),
