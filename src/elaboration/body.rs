@@ -2,9 +2,10 @@
 
 use super::join::is_null;
 use super::translate::Places;
+use super::transparent::Ends;
 use super::{Credulous, Demand, Globals, Temporaries, inspected};
 use crate::checker::{Checked, Kernel, Options, Premise};
-use crate::logic::{Term, Var};
+use crate::logic::{Formula, Term, Var};
 use crate::syntax::annotation;
 use crate::syntax::core::{
     Action, Binding, Block, End, FunctionId, Hint, Path, Projection, Statement, Value,
@@ -23,6 +24,7 @@ pub(super) struct Body<'a> {
     pub joined: FxHashSet<Span>,
     /// For each loop around the statement at hand, its invariant, where that binds its ghosts, and its text.
     pub loops: Vec<(Frame, Places, Span)>,
+    ends: Ends,
     function: FunctionId,
 }
 
@@ -54,7 +56,7 @@ struct Ahead<'a> {
     frame: Option<&'a annotation::Frame>,
 }
 
-pub(super) fn elaborate(globals: &Globals, function: FunctionId) -> Proof {
+pub(super) fn elaborate(globals: &Globals, function: FunctionId) -> (Proof, Ends) {
     let (program, mut oracle) = (globals.program, Credulous);
     let theta = (&globals.definitions[..], &globals.signatures[..]);
     let parameter = |f: FunctionId, index: usize| {
@@ -70,16 +72,21 @@ pub(super) fn elaborate(globals: &Globals, function: FunctionId) -> Proof {
         ghosts: FxHashMap::default(),
         joined: FxHashSet::default(),
         loops: Vec::new(),
+        ends: Ends::default(),
         function,
     };
-    let Ok((env, names)) = body.kernel.enter() else { return Vec::new() };
+    let Ok((env, names)) = body.kernel.enter() else { return Default::default() };
+    let given =
+        program.function(function).parameters.iter().copied().chain(program.tables().map(|table| table.now));
+    let given = given.filter_map(|x| Some((x, env.get(x)?.name()?))).chain(names.terms.clone());
+    body.ends.entry.extend(given.filter_map(|(x, name)| Some((name.as_var()?, x.into()))));
     body.name_ghosts(names);
     body.ghosts
         .extend(program.tables().filter_map(|table| Some((table.before, env.get(table.now)?.name()?))));
     let mut state = State { env, proof: Vec::new() };
     // A refused step is in the proof already, and is the real kernel's to report.
     _ = body.block(&mut state, block, &body.returning());
-    state.proof
+    (state.proof, body.ends)
 }
 
 /// The `=> (…)` that directly follows a statement.
@@ -168,7 +175,18 @@ impl<'a> Body<'a> {
         }
         if goal.is_tail {
             let places = &self.globals.ghost_places[self.function.0 as usize][1];
-            let witnesses = self.witnesses(state, &self.kernel.output().clone(), places, span)?;
+            let mut witnesses = self.witnesses(state, &self.kernel.output().clone(), places, span)?;
+            if self.globals.program.function(self.function).signature.is_transparent {
+                let facts = state.env.facts.since(0).into_iter().filter(|fact| !fact.has_unknown());
+                self.ends.exits.push((Formula::all(facts.cloned()), witnesses.clone()));
+                // One that comes later belongs to another end.
+                let locals = self.globals.locals.get(&self.function).into_iter().flatten();
+                witnesses.extend(
+                    locals.map(
+                        |ghost| if *ghost < self.kernel.next_ghost() { (*ghost).into() } else { 0.into() },
+                    ),
+                );
+            }
             self.apply(state, (Rule::Exit(witnesses.clone()), span), |kernel, env, _| {
                 kernel.exit(env, &witnesses)
             })?;

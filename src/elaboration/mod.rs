@@ -17,6 +17,7 @@ mod shuffle;
 mod tables;
 mod temporaries;
 mod translate;
+mod transparent;
 mod typecheck;
 
 pub use body::ascription_in;
@@ -34,7 +35,7 @@ use crate::syntax::annotation::DefinitionId;
 use crate::syntax::core::{Action, Function, FunctionId, Program, Value};
 use crate::syntax::{Diagnostic, Shape, Shapes};
 use crate::typing::{Definition, Derivation, Environment, Frame, FunctionType};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use translate::Translator;
 
 /// What every body is elaborated against.
@@ -46,6 +47,8 @@ struct Globals<'a> {
     signatures: Vec<FunctionType>,
     /// For each function, where its input's and its output's ghosts are bound.
     ghost_places: Vec<[translate::Places; 2]>,
+    /// For each function whose output is `body()`, the body's ghosts that follow the written ones in it.
+    locals: FxHashMap<FunctionId, Vec<Var>>,
     /// The definitions that depend on the calling context.
     contextual: FxHashSet<DefinitionId>,
 }
@@ -85,7 +88,7 @@ struct Attempt {
 
 impl Attempt {
     fn new(program: &Program) -> Attempt {
-        let (globals, mut oracle) = (Globals::new(program), Credulous);
+        let (mut globals, mut oracle) = (Globals::new(program), Credulous);
         let mut kernel = globals.kernel(program.main(), &mut oracle);
         let mut ill_formed = globals.ill_formed_definitions();
         let mut is_sound = vec![false; program.functions.len()];
@@ -97,10 +100,10 @@ impl Attempt {
                 }
             }
         }
-        let body = |id: FunctionId| {
-            let can_start = callees(program.function(id)).iter().chain([&id]).all(|f| is_sound[f.0 as usize]);
-            if can_start { body::elaborate(&globals, id) } else { Vec::new() }
-        };
+        let can_start =
+            |id| callees(program.function(id)).iter().chain([&id]).all(|f| is_sound[f.0 as usize]);
+        globals.complete_outputs(&can_start);
+        let body = |id| if can_start(id) { body::elaborate(&globals, id).0 } else { Vec::new() };
         let bodies = program.function_ids().map(body).collect();
         let Globals { definitions, signatures, .. } = globals;
         Attempt { derivation: Derivation { definitions, signatures, bodies }, ill_formed }
@@ -180,6 +183,7 @@ impl<'a> Globals<'a> {
             program,
             plain,
             changes: Changes::new(program),
+            locals: FxHashMap::default(),
             definitions,
             signatures,
             ghost_places,

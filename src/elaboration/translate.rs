@@ -271,7 +271,7 @@ impl<'a> Translator<'a> {
 
     pub fn signature(mut self, id: FunctionId) -> (FunctionType, [Places; 2]) {
         let (program, function) = (self.globals.program, self.globals.program.function(id));
-        let annotation::Signature { inputs, result, outputs } = &function.signature;
+        let annotation::Signature { inputs, result, outputs, .. } = &function.signature;
         let entry = |this: &Self, (x, ty): &(Var, annotation::Type)| {
             (*x, this.translate(ty, program.var(*x).shape, None))
         };

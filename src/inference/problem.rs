@@ -1,6 +1,6 @@
 //! What is left to find once ownership is settled: the kernel's obligations over unknown predicates.
 
-use super::annotations::{Annotations, Edit, Unknown, template};
+use super::annotations::{Annotations, Detail, Edit, Unknown, template};
 use super::measures::Selection;
 use super::observe::{DENSE, MEASURED, SPARSE, observe};
 use super::obstacle::Refused;
@@ -54,24 +54,24 @@ impl Oracle for Collector {
 impl Problem {
     /// The one that shares the least.
     pub fn first(written: &Program, options: &Options) -> Result<Problem, Option<Obstacle>> {
-        Problem::new(written, nested_arrays(written), false, options)
+        Problem::new(written, nested_arrays(written), Detail::default(), options)
     }
 
     /// Shares the pointers of `shared`, and those whose ownership cannot be divided. The error is `None` if time ran out.
     pub fn new(
         written: &Program,
         shared: Shared,
-        is_rich: bool,
+        detail: Detail,
         options: &Options,
     ) -> Result<Problem, Option<Obstacle>> {
-        Ok(Problem::planned(written, shared, (is_rich, None), options)?.0)
+        Ok(Problem::planned(written, shared, (detail, None), options)?.0)
     }
 
     /// With a selection of measures, the plan also suits any other from that catalogue.
     pub(super) fn planned(
         written: &Program,
         mut shared: Shared,
-        (is_rich, selection): (bool, Option<&Selection>),
+        (detail, selection): (Detail, Option<&Selection>),
         options: &Options,
     ) -> Result<(Problem, Plan), Option<Obstacle>> {
         let measured = selection.map_or(&[][..], |selection| &selection.catalogue.structures);
@@ -90,7 +90,7 @@ impl Problem {
                     continue;
                 }
             };
-            let annotations = template(program, &plan, selection, options.check_null, is_rich);
+            let annotations = template(program, &plan, selection, options.check_null, detail);
             let refused = match Problem::pose(program, &annotations, &plan.blind_reads, options) {
                 Ok(problem) if selection.is_some() => return Ok((problem, plan)),
                 Ok(problem) => return Ok((Problem { shared, ..problem.summarised(options) }, plan)),
@@ -130,7 +130,7 @@ impl Problem {
         selection: &Selection,
         options: &Options,
     ) -> Option<Problem> {
-        let annotations = template(program, plan, Some(selection), options.check_null, false);
+        let annotations = template(program, plan, Some(selection), options.check_null, Detail::default());
         Problem::pose(program, &annotations, &plan.blind_reads, options).ok()
     }
 

@@ -84,8 +84,7 @@ pub fn infer(job: &Arc<Job>, host: &Arc<dyn Host>, refused: Option<Box<Refused>>
             };
         }
     };
-    let (has_regions, can_share_more) =
-        (!problem.program.regions.is_empty(), regional::wider(&problem).is_some());
+    let (has_regions, can_share_more) = (!problem.program.regions.is_empty(), regional::has_more(&problem));
     let verdict = Arc::new(Verdict { host: host.clone(), obstacle: OnceLock::new() });
     let board = Board::new(job, host, problem, Some(verdict.clone()));
     host.tell(News::Clauses(board.script(0)));

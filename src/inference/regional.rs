@@ -1,6 +1,7 @@
 //! The attempts in which some pointers are shared. A few learners take turns, and each that fails makes room for one
 //! with more to say.
 
+use super::annotations::{Detail, transparent};
 use super::problem::Problem;
 use super::provers::Board;
 use super::sharing::{Shared, better_shared, nested_arrays, written};
@@ -18,9 +19,14 @@ const TURN: Duration = Duration::from_millis(400);
 const MOST_AT_ONCE: usize = 3;
 
 /// What a second attempt would share, if that is more than `problem` does.
-pub fn wider(problem: &Problem) -> Option<Shared> {
+fn wider(problem: &Problem) -> Option<Shared> {
     let more = better_shared(&problem.program, &problem.blind_reads);
     (!more.is_empty()).then(|| &more | &problem.shared)
+}
+
+/// Whether there is anything to attempt beside a problem that shares nothing.
+pub fn has_more(problem: &Problem) -> bool {
+    wider(problem).is_some() || !transparent(&problem.program).is_empty()
 }
 
 /// Dividing ownership can take long where pointers alias in many ways. If the sender is still alive after a while, an
@@ -34,7 +40,7 @@ pub fn stand_by(job: &Arc<Job>, host: &Arc<dyn Host>) -> Sender<()> {
         _ = std::thread::Builder::new().spawn(move || {
             if receiver.recv_timeout(TURN) == Err(RecvTimeoutError::Timeout) {
                 host.clone().spawn(Box::new(move || {
-                    if let Ok(problem) = Problem::new(&job.program, shared, false, &job.options) {
+                    if let Ok(problem) = Problem::new(&job.program, shared, Detail::default(), &job.options) {
                         attempt(&job, &host, &Board::new(&job, &host, problem, None));
                     }
                 }));
@@ -44,29 +50,44 @@ pub fn stand_by(job: &Arc<Job>, host: &Arc<dyn Host>) -> Sender<()> {
     sender
 }
 
-/// `first` takes part if it shares anything. Beside it are one that shares more, and one with richer predicates.
+/// There are three problems: one that shares what `first` does, one that shares more, and one with richer predicates.
+/// In each, small functions are transparent. But a signature in words reads better, so `first` has a short try before.
 pub fn attempt(job: &Arc<Job>, host: &Arc<dyn Host>, first: &Arc<Board>) {
+    let has_regions = !first.problem.program.regions.is_empty();
+    let has_transparent = !transparent(&first.problem.program).is_empty();
+    let short_try = || first.learner(0, SETTINGS[0].0)?.run(TURN / 4);
+    if has_regions && has_transparent && short_try().is_some_and(|guess| first.conclude(0, &guess)) {
+        return;
+    }
     let (wider, boards) = (wider(&first.problem), <[OnceCell<_>; 3]>::default());
-    let pose =
-        |shared: &Shared, is_rich| Problem::new(&job.program, shared.clone(), is_rich, &job.options).ok();
-    let make = |number: usize| match number {
-        0 => (!first.problem.program.regions.is_empty()).then(|| first.clone()),
-        1 => Some(Board::new(job, host, pose(wider.as_ref()?, false)?, None)),
-        _ => {
-            let plain: &Arc<Board> = boards[1].get().and_then(Option::as_ref).unwrap_or(first);
-            let rich = plain.problem.is_enrichable().then(|| pose(&plain.problem.shared, true))??;
-            (rich.width() > plain.problem.width()).then(|| Board::new(job, host, rich, None))
-        }
+    let pose = |shared: &Shared, is_rich| {
+        Problem::new(&job.program, shared.clone(), Detail { is_rich, is_transparent: true }, &job.options)
+            .ok()
+    };
+    let latest =
+        || boards.iter().rev().find_map(|board| board.get().and_then(Option::as_ref)).unwrap_or(first);
+    let make = |number: usize| {
+        let latest: &Problem = &latest().problem;
+        let problem = match number {
+            0 if !has_transparent => return has_regions.then(|| first.clone()),
+            0 => (has_regions || wider.is_none()).then(|| pose(&latest.shared, false))?,
+            1 => pose(wider.as_ref()?, false),
+            _ => latest
+                .is_enrichable()
+                .then(|| pose(&latest.shared, true))?
+                .filter(|rich| rich.width() > latest.width()),
+        };
+        Some(Board::new(job, host, problem?, None))
     };
     let mut waiting =
         itertools::iproduct!(SETTINGS, 0..boards.len()).filter_map(|((guards, depth), number)| {
             let board = boards[number].get_or_init(|| make(number)).as_ref()?;
             Some((board, depth, board.learner(depth, guards)?))
         });
-    let (mut working, mut turns) = (VecDeque::new(), 0);
+    let (mut working, mut turns) = (VecDeque::new(), 0_u32);
     while !Stop::is_due_here() {
-        // The first is the likeliest, and has two turns to itself.
-        if working.is_empty() || working.len() < MOST_AT_ONCE && turns % 2 == 0 {
+        // The earlier a learner comes, the likelier it is, so each has longer to wait than the one before.
+        if working.is_empty() || working.len() < MOST_AT_ONCE && turns > 2 && turns.is_power_of_two() {
             working.extend(waiting.next());
         }
         let Some((board, depth, mut learner)) = working.pop_front() else { return };

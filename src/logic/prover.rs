@@ -1,6 +1,6 @@
 //! Validity of `facts ∧ hypothesis ⇒ goal`. Z3 sees the facts nearest to the goal first.
 
-use super::{Answer, Chain, Formula, Integer, Solver, Term, Var, ground};
+use super::{Answer, Chain, Formula, Integer, Kind, Solver, Term, Var, ground};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::Duration;
@@ -51,11 +51,25 @@ impl Prover {
         solver.solve(near.into_iter().chain([&denial]), &[]).0 == Answer::Unsatisfiable
     }
 
-    pub fn prove(&mut self, facts: &Facts, hypothesis: &Formula, goal: &Formula) -> Verdict {
+    /// The conjuncts of the goal that the connectives do not build from what is given.
+    pub fn unsettled(&mut self, facts: &Facts, hypothesis: &Formula, goal: &Formula) -> Formula {
+        fn is_built(formula: &Formula, depth: usize, is_given: &dyn Fn(&Formula) -> bool) -> bool {
+            let is_built = |part| is_built(part, depth - 1, is_given);
+            is_given(formula)
+                || depth > 0
+                    && match formula.kind() {
+                        Kind::And(parts) => parts.iter().all(is_built),
+                        Kind::Or(parts) => parts.iter().any(is_built),
+                        _ => false,
+                    }
+        }
         self.index.follow(facts);
-        let given = |part: &Formula| self.index.holds(part) || hypothesis.conjuncts().contains(part);
-        let known = |part: &Formula| given(part) || part.disjuncts().iter().any(given);
-        let open = Formula::all(goal.conjuncts().iter().filter(|part| !known(part)).cloned());
+        let is_given = |part: &Formula| self.index.holds(part) || hypothesis.conjuncts().contains(part);
+        Formula::all(goal.conjuncts().iter().filter(|part| !is_built(part, 2, &is_given)).cloned())
+    }
+
+    pub fn prove(&mut self, facts: &Facts, hypothesis: &Formula, goal: &Formula) -> Verdict {
+        let open = self.unsettled(facts, hypothesis, goal);
         let denial = hypothesis.and(&!&open);
         if denial.is_bottom() || self.index.holds(&Formula::bottom()) {
             return Verdict::Valid;

@@ -89,12 +89,14 @@ impl Regions {
         self.tables.get(usize::try_from(number.to_i64()?).ok()?.checked_sub(1)?)
     }
 
-    /// Where a table has nothing, it has 0, or with `is_scrambled` a number that depends only on the place.
-    pub fn entry(&self, values: &[Integer], is_scrambled: bool) -> Integer {
+    /// Where a table has nothing, it has 0, or with a `seed` a small number that depends on that and on the place.
+    pub fn entry(&self, values: &[Integer], seed: Option<u64>) -> Integer {
         let Some(table) = self.table(&values[0]) else { return Integer::ZERO };
-        let junk = || FxBuildHasher.hash_one((table.region, table.field, &values[1..], self.extent)) % 23;
-        self.read(table, &values[1..])
-            .unwrap_or_else(|| if is_scrambled { junk() as i64 - 9 } else { 0 }.into())
+        let junk = |seed| {
+            let hash = FxBuildHasher.hash_one((table.region, table.field, &values[1..], seed)) >> 8;
+            (if hash % 2 == 0 { hash / 2 % (self.extent as u64 + 2) + 9 } else { hash / 2 % 23 }) as i64 - 9
+        };
+        self.read(table, &values[1..]).unwrap_or_else(|| seed.map_or(0, junk).into())
     }
 
     fn read(&self, table: &Table, indices: &[Integer]) -> Option<Integer> {

@@ -107,9 +107,10 @@ impl Claims for Sampler<'_, '_> {
         self.draws += 1;
         domain.sort_by_cached_key(|value| FxBuildHasher.hash_one((value, self.draws)).rotate_left(20));
         domain.truncate(MOST_DRAWN);
-        formula.each_claim(&Meaning { domain: Some(&domain), ..meaning }, &mut |application, values| {
-            (self.report)(Sample { application, values, meaning })
-        });
+        formula.each_claim(
+            &Meaning { draw: Some((&domain, self.draws)), ..meaning },
+            &mut |application, values| (self.report)(Sample { application, values, meaning }),
+        );
         true
     }
 

@@ -204,7 +204,7 @@ impl<'a, C: Claims> Walk<'a, C> {
     where
         'a: 's,
     {
-        Meaning { stack: self.stack, bound: &scope.bound, calls: &scope.calls, domain: None }
+        Meaning { stack: self.stack, bound: &scope.bound, calls: &scope.calls, draw: None }
     }
 }
 

@@ -38,14 +38,14 @@ pub(super) struct Meaning<'a> {
     pub bound: &'a [(Var, Integer)],
     /// The calls that a named type puts in front of the call string.
     pub calls: &'a [Label],
-    /// When sampling, the values at which to try a `forall`. What a table holds out of range is then scrambled, since
-    /// no proof can rely on it.
-    pub domain: Option<&'a [Integer]>,
+    /// When sampling, the values at which to try a `forall`, and a seed for what tables hold out of range. No proof can
+    /// rely on that, so no sample should.
+    pub draw: Option<(&'a [Integer], u64)>,
 }
 
 impl<'a> Meaning<'a> {
     pub fn of(stack: &'a [Ghosts]) -> Meaning<'a> {
-        Meaning { stack, bound: &[], calls: &[], domain: None }
+        Meaning { stack, bound: &[], calls: &[], draw: None }
     }
 
     pub fn ghosts(&self) -> &'a Ghosts {
@@ -74,11 +74,11 @@ impl Valuation for Meaning<'_> {
     }
 
     fn entry(&self, values: &[Integer]) -> Integer {
-        self.stack[0].regions.entry(values, self.domain.is_some())
+        self.stack[0].regions.entry(values, self.draw.map(|(_, seed)| seed))
     }
 
     fn domain(&self) -> Vec<Integer> {
-        self.domain.map_or_else(|| self.stack[0].regions.domain(), <[_]>::to_vec)
+        self.draw.map_or_else(|| self.stack[0].regions.domain(), |(domain, _)| domain.to_vec())
     }
 
     fn in_context(&self, prefix: &[Label]) -> bool {

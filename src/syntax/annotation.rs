@@ -76,6 +76,8 @@ pub struct Signature {
     pub inputs: Frame,
     pub result: Option<Type>,
     pub outputs: Option<Frame>,
+    /// Whether the outputs' fact is `body()`: all that the body knows at its end.
+    pub is_transparent: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

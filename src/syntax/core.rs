@@ -289,7 +289,7 @@ impl Program {
     /// Whether it has an annotation that a proof must keep to.
     pub fn is_annotated(&self) -> bool {
         self.functions.iter().any(|function| {
-            let Signature { inputs, result, outputs } = &function.signature;
+            let Signature { inputs, result, outputs, .. } = &function.signature;
             let mut found =
                 !inputs.entries.is_empty() || !inputs.fact.is_top() || result.is_some() || outputs.is_some();
             function.body.each_statement(&mut |statement| match &statement.kind {

@@ -75,7 +75,7 @@ fn causes(program: &Program, conflict: &Conflict) -> Vec<(FunctionId, Part, Span
     });
     let parts = |id: FunctionId| {
         let function = program.function(id);
-        let Signature { inputs, result, outputs } = &function.signature;
+        let Signature { inputs, result, outputs, .. } = &function.signature;
         let listed = |frame: &Frame, part: fn(Var) -> Part| {
             let owning = frame.entries.iter().filter(|(x, _)| *program.shape_of(*x) != Shape::Int);
             owning.map(|(x, ty)| (id, part(*x), ty.span)).collect_vec()
@@ -88,7 +88,7 @@ fn causes(program: &Program, conflict: &Conflict) -> Vec<(FunctionId, Part, Span
     };
     let is_cause = |(id, part, _): &(FunctionId, Part, Span)| {
         let mut erased = program.clone();
-        let Signature { inputs, result, outputs } = &mut erased.functions[id.0 as usize].signature;
+        let Signature { inputs, result, outputs, .. } = &mut erased.functions[id.0 as usize].signature;
         match *part {
             Part::Input(x) => inputs.entries.retain(|(y, _)| *y != x),
             Part::Output(x) => outputs.iter_mut().for_each(|frame| frame.entries.retain(|(y, _)| *y != x)),

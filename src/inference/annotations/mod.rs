@@ -14,6 +14,7 @@ mod readings;
 mod signatures;
 mod template;
 mod tidy;
+mod transparency;
 mod views;
 mod vocabulary;
 mod walk;
@@ -21,8 +22,9 @@ mod walk;
 pub use effects::Effects;
 pub use emit::{Emitted, emit};
 pub use forms::forms;
-pub use template::template;
+pub use template::{Detail, template};
 pub use tidy::Style;
+pub use transparency::transparent;
 pub use vocabulary::{Vocabulary, cell_leaves};
 pub use walk::each_part;
 

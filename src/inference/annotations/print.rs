@@ -128,12 +128,18 @@ impl Printer<'_> {
         let result =
             signature.result.as_ref().filter(|ty| !says_nothing(ty)).map(|ty| format!("-> {}", self.ty(ty)));
         let outputs = signature.outputs.as_ref().filter(|frame| {
-            !(frame.entries.is_empty() && frame.fact.is_top()) || result.is_some() && !is_delimited
+            signature.is_transparent
+                || !(frame.entries.is_empty() && frame.fact.is_top())
+                || result.is_some() && !is_delimited
         });
         [
             Some(self.frame(&signature.inputs)),
             result,
-            outputs.map(|frame| format!("=> {}", self.frame(frame))),
+            outputs.map(|frame| match (self.frame(frame), signature.is_transparent) {
+                (text, true) if text == "()" => "=> (| body())".into(),
+                (text, true) => format!("=> {} | body())", &text[..text.len() - 1]),
+                (text, false) => format!("=> {text}"),
+            }),
         ]
         .into_iter()
         .flatten()

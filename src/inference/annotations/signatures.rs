@@ -57,9 +57,14 @@ impl Builder<'_> {
             )
         });
         let entries = entries.collect();
+        let touched = &self.changes.of_function(self.function).clone();
         let accesses = accesses(self.program, &function.body, &before);
-        let setting =
-            Setting { kind: UnknownKind::Precondition, changed: &Default::default(), accesses: &accesses };
+        let setting = Setting {
+            kind: UnknownKind::Precondition,
+            changed: &Default::default(),
+            touched,
+            accesses: &accesses,
+        };
         let input = Frame {
             span: self.span,
             entries,
@@ -95,12 +100,15 @@ impl Builder<'_> {
                 entry => output.entries.push(entry),
             }
         }
-        let changed = &self.changes.of_function(self.function).clone();
-        let setting = Setting { kind: UnknownKind::Postcondition, changed, ..setting };
-        output.fact = output.fact.and(&self.facts(&all, inputs.len(), &setting));
-        self.annotations
-            .signatures
-            .insert(self.function, Signature { inputs: input, result, outputs: Some(output) });
+        let setting = Setting { kind: UnknownKind::Postcondition, changed: touched, ..setting };
+        let is_transparent = written.is_transparent || self.transparent.contains(&self.function);
+        if !is_transparent {
+            output.fact = output.fact.and(&self.facts(&all, inputs.len(), &setting));
+        }
+        self.annotations.signatures.insert(
+            self.function,
+            Signature { inputs: input, result, outputs: Some(output), is_transparent },
+        );
         inputs
     }
 

@@ -6,7 +6,7 @@
 
 use super::effects::Effects;
 use super::vocabulary::Vocabulary;
-use super::{Annotations, Edit, Parameter, Unknown, UnknownKind};
+use super::{Annotations, Edit, Parameter, Unknown, UnknownKind, transparent};
 use crate::elaboration::Changes;
 use crate::inference::measures::{Gauge, Selection};
 use crate::inference::ownership::{Decision, Plan, Slot, is_declared};
@@ -29,6 +29,15 @@ pub(super) struct Scalar {
     pub beneath: Vec<Var>,
 }
 
+/// What a template says beyond the usual.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Detail {
+    /// A predicate over a shared array's elements also takes those at other indices.
+    pub is_rich: bool,
+    /// An output is `body()` wherever it can be.
+    pub is_transparent: bool,
+}
+
 /// Where the type at hand goes.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {
@@ -43,8 +52,8 @@ pub(super) struct Builder<'a> {
     pub annotations: Annotations,
     pub effects: Effects,
     pub changes: Changes,
-    /// Whether a predicate over an array's elements also takes those at other indices.
-    pub is_rich: bool,
+    pub detail: Detail,
+    pub transparent: Vec<FunctionId>,
     pub function: FunctionId,
     pub span: Span,
     pub plain: Vec<(ShapeId, DefinitionId)>,
@@ -67,7 +76,7 @@ pub fn template(
     plan: &Plan,
     selection: Option<&Selection>,
     check_null: bool,
-    is_rich: bool,
+    detail: Detail,
 ) -> Annotations {
     let annotations = Annotations {
         vars: program.vars.clone(),
@@ -81,7 +90,8 @@ pub fn template(
         annotations,
         effects,
         changes: Changes::new(program),
-        is_rich,
+        detail,
+        transparent: if detail.is_transparent { transparent(program) } else { Vec::new() },
         function,
         span,
         plain: Vec::new(),

@@ -111,6 +111,14 @@ impl Annotations {
         let mut used = FxHashSet::default();
         self.each_formula(program, &mut |formula| used.extend(formula.vars()));
         self.each_part(program, &mut |part| each_mention(part, &mut |var| _ = used.insert(var)));
+        // `body()` speaks of every ghost of its signature.
+        for signature in self.signatures.values_mut().filter(|signature| signature.is_transparent) {
+            let mut result = signature.result.clone();
+            let types = frames(signature).flat_map(|frame| &mut frame.entries).map(|(_, ty)| ty);
+            let mut ghosts = Vec::new();
+            types.chain(&mut result).for_each(|ty| ghosts_in_order(ty, &mut ghosts));
+            used.extend(ghosts);
+        }
         for edit in self.edits.values().flatten() {
             if let Edit::Invariant(_, earlier) = edit {
                 used.extend(

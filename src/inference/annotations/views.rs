@@ -24,6 +24,8 @@ pub(super) struct Setting<'s> {
     pub kind: UnknownKind,
     /// The tables that may differ from what they were on entry.
     pub changed: &'s BTreeSet<Var>,
+    /// Those that the body may change.
+    pub touched: &'s BTreeSet<Var>,
     pub accesses: &'s [Access],
 }
 
@@ -78,7 +80,7 @@ impl Builder<'_> {
     /// The fact of a frame that names `scalars`, of which those from `first_own` on are new in it.
     pub fn facts(&mut self, scalars: &[Scalar], first_own: usize, setting: &Setting) -> Formula {
         let program = self.program;
-        let viewer = Viewer { program, setting, is_rich: self.is_rich };
+        let viewer = Viewer { program, setting, is_rich: self.detail.is_rich };
         let mut plain =
             View(scalars.iter().map(|scalar| scalar.var.into()).zip(self.parameters(scalars)).collect());
         let region_of =
@@ -101,7 +103,7 @@ impl Builder<'_> {
             index: result.var.into(),
         });
         for Access { region, array, index } in
-            setting.accesses.iter().cloned().take(MOST_ACCESSES).chain(found)
+            setting.accesses.iter().take(MOST_ACCESSES).cloned().chain(found)
         {
             viewer.held(&mut plain, region, &[array, index], 0);
         }
@@ -142,7 +144,7 @@ impl Viewer<'_> {
     /// Those that the frame's pointers lead to, and those that change.
     fn regions(&self, roots: impl Iterator<Item = RegionId>) -> BTreeSet<RegionId> {
         let changes = |id: &RegionId| {
-            self.program.region(*id).tables().any(|table| self.setting.changed.contains(&table.now))
+            self.program.region(*id).tables().any(|table| self.setting.touched.contains(&table.now))
         };
         let changed = (0..self.program.regions.len() as u32).map(RegionId).filter(changes);
         let (mut pending, mut reached) = (roots.chain(changed).collect_vec(), BTreeSet::new());

@@ -124,7 +124,8 @@ impl<'a> Attempts<'a> {
             Some(plan) => Problem::measured(program, plan, &selection, options)?,
             None => {
                 let (problem, plan) =
-                    Problem::planned(program, Shared::new(), (false, Some(&selection)), options).ok()?;
+                    Problem::planned(program, Shared::new(), (Default::default(), Some(&selection)), options)
+                        .ok()?;
                 self.plan = Some(plan);
                 problem
             }

@@ -11,7 +11,7 @@ use crate::typing::Definition;
 
 /// Whether the user has written the whole signature, so that what it leaves out has its default.
 pub fn is_declared(function: &Function) -> bool {
-    let annotation::Signature { inputs, result, outputs } = &function.signature;
+    let annotation::Signature { inputs, result, outputs, .. } = &function.signature;
     let written =
         !inputs.entries.is_empty() || result.is_some() || outputs.is_some() || !inputs.fact.is_top();
     written && inputs.entries.len() == function.parameters.len()
@@ -24,7 +24,7 @@ pub fn boundary(
     ledger: &mut Ledger,
 ) -> Boundary {
     let function = program.function(id);
-    let annotation::Signature { inputs, result, outputs } = &function.signature;
+    let annotation::Signature { inputs, result, outputs, .. } = &function.signature;
     ledger.span = function.header;
     let written = |frame: &annotation::Frame, x: Var| {
         frame.entries.iter().find(|(y, _)| *y == x).map(|(_, ty)| Demand::of_annotation(program, ty))

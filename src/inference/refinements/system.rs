@@ -60,13 +60,14 @@ pub struct System {
 
 /// Splits an obligation into its conjuncts, and keeps those that depend on what the predicates are.
 pub fn open_parts(obligation: &Obligation, prover: &mut Prover) -> Vec<Obligation> {
+    let goal = prover.unsettled(&obligation.facts, &obligation.hypothesis, &obligation.goal);
     let instance = |part: &Formula| match part.kind() {
         // A body's own denied `forall`s are numbered from 0.
         Kind::Forall(body) => skolemised(body, &mut (1 << 20)),
         _ => part.clone(),
     };
     let (heads, checks): (Vec<_>, Vec<_>) =
-        obligation.goal.conjuncts().iter().map(instance).partition(|part| head_of(part).is_some());
+        goal.conjuncts().iter().map(instance).partition(|part| head_of(part).is_some());
     let heads = heads.into_iter().filter(|head| !obligation.hypothesis.conjuncts().contains(head));
     let mut holds = |goal: &Formula| match goal.has_unknown() {
         true => prover.prove(&obligation.facts, &obligation.hypothesis, goal) == Verdict::Valid,

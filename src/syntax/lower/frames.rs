@@ -10,6 +10,9 @@ use crate::syntax::{Diagnostic, Result, ShapeId, Shapes, surface};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+/// Each ghost `g` of an invariant, with `g^`.
+type Earlier = Vec<(Var, Var)>;
+
 impl Lowerer<'_> {
     /// The type of a `let` or of `(e : τ)`, and its ghosts, which are not left in scope.
     pub(super) fn ascription(&mut self, type_: &surface::Type, shape: ShapeId) -> Result<(Type, Vec<Var>)> {
@@ -30,10 +33,7 @@ impl Lowerer<'_> {
     }
 
     /// `@invariant(…)`, and each of its ghosts `g` with `g^`.
-    pub(super) fn invariant(
-        &mut self,
-        frame: Option<&surface::Frame>,
-    ) -> Result<(Option<Frame>, Vec<(Var, Var)>)> {
+    pub(super) fn invariant(&mut self, frame: Option<&surface::Frame>) -> Result<(Option<Frame>, Earlier)> {
         let Some(frame) = frame else { return Ok((None, Vec::new())) };
         let (outer, vars, mut binders) =
             (self.names.mark(), self.listed(frame)?, Binders::new(Position::Invariant));
@@ -75,10 +75,15 @@ impl Lowerer<'_> {
         )?;
         let result =
             function.result.as_ref().map(|it| self.contents(it, self.result, &mut binders)).transpose()?;
+        let is_transparent = function.outputs.as_ref().is_some_and(|frame| self.is_body(frame.fact.as_ref()));
         let outputs = function.outputs.as_ref().zip(listed);
-        let outputs = outputs.map(|(frame, vars)| self.frame(frame, &vars, &mut binders)).transpose()?;
+        let outputs = outputs
+            .map(|(frame, vars)| {
+                self.entries(frame, &vars, frame.fact.as_ref().filter(|_| !is_transparent), &mut binders)
+            })
+            .transpose()?;
         self.names.restore(outer);
-        Ok(Signature { inputs, result, outputs })
+        Ok(Signature { inputs, result, outputs, is_transparent })
     }
 
     pub(super) fn definition(&mut self, definition: &surface::Definition) -> Result<Definition> {
@@ -119,14 +124,28 @@ impl Lowerer<'_> {
     }
 
     fn frame(&mut self, frame: &surface::Frame, vars: &[Var], binders: &mut Binders<'_>) -> Result<Frame> {
+        self.entries(frame, vars, frame.fact.as_ref(), binders)
+    }
+
+    /// Whether a fact is `body()`.
+    fn is_body(&self, fact: Option<&surface::Expr>) -> bool {
+        matches!(fact.map(|fact| &fact.kind), Some(surface::ExprKind::Call(call)) if &*call.callee.text == "body" && call.arguments.is_empty())
+    }
+
+    fn entries(
+        &mut self,
+        frame: &surface::Frame,
+        vars: &[Var],
+        fact: Option<&surface::Expr>,
+        binders: &mut Binders<'_>,
+    ) -> Result<Frame> {
         let mut entries = Vec::new();
         for ((_, type_), var) in frame.entries.iter().zip(vars) {
             if let Some(type_) = type_ {
                 entries.push((*var, self.contents(type_, self.shape_of(*var), binders)?));
             }
         }
-        let fact =
-            frame.fact.as_ref().map_or(Ok(Formula::top()), |fact| self.formula(fact, Mode::Annotation))?;
+        let fact = fact.map_or(Ok(Formula::top()), |fact| self.formula(fact, Mode::Annotation))?;
         Ok(Frame { span: frame.span, entries, fact })
     }
 }

@@ -190,7 +190,7 @@ impl<'t> Lowerer<'t> {
         let want = Want::new(Place::Tail { unused: false }, self.result);
         let body = self.block(want, |this, want| this.sequence(items, header, true, want))?;
         let inputs = super::annotation::Frame { span: header, entries: Vec::new(), fact: true.into() };
-        let signature = Signature { inputs, result: None, outputs: None };
+        let signature = Signature { inputs, result: None, outputs: None, is_transparent: false };
         Ok(Function {
             name: "main".into(),
             header,
