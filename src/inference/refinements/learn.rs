@@ -9,7 +9,7 @@ use super::inquiry::{Inquiry, Outcome, Point, point};
 use super::separate::{Evidence, Lemma, Ranked};
 use super::{Goal, Guess, Observation, System};
 use crate::inference::annotations::instantiate;
-use crate::logic::{Formula, Stop, Var};
+use crate::logic::{Formula, Stop};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
@@ -102,9 +102,6 @@ impl<'a> Learner<'a> {
                     .iter()
                     .map(|at| &self.pool[*at])
                     .for_each(|entry| lemmas[entry.predicate].push(entry.formula.clone()));
-                if std::env::var_os("TIMES").is_some() {
-                    eprint!("[d{}g{} ok {} lemmas]", system.depth, self.guards, self.pool.len());
-                }
                 return Some(Guess { lemmas, failed: None });
             };
             if self.inquiries.len() >= MOST_INQUIRIES {
@@ -113,15 +110,9 @@ impl<'a> Learner<'a> {
             let known = self.inquiries.remove(&task.0);
             let mut inquiry = known.unwrap_or_else(|| Inquiry::new(&system.clauses[task.0], PATIENCE));
             if self.work(&mut inquiry, task, &needed, end) == Some(false) && task.1.is_none() {
-                if std::env::var_os("TIMES").is_some() {
-                    eprint!("[d{}g{} no {} lemmas]", system.depth, self.guards, self.pool.len());
-                }
                 return Some(Guess { lemmas: Vec::new(), failed: Some(task.0) });
             }
             self.inquiries.insert(task.0, inquiry);
-        }
-        if std::env::var_os("TIMES").is_some() {
-            eprint!("d{}g{} ", system.depth, self.guards);
         }
         None
     }
@@ -190,15 +181,6 @@ impl<'a> Learner<'a> {
             let counterexample = match inquiry.ask(&assumed, &goal) {
                 Outcome::Holds(core) => {
                     let support = self.minimise(inquiry, core, &goal, needed);
-                    if std::env::var_os("TRACE").is_some() {
-                        eprintln!(
-                            "ok c{} {} <= [{}] after {}",
-                            task.0,
-                            self.show(task.1),
-                            support.iter().map(|at| self.show(Some(*at))).join("; "),
-                            history.len()
-                        );
-                    }
                     self.supports.insert(task, support);
                     return Some(true);
                 }
@@ -213,26 +195,11 @@ impl<'a> Learner<'a> {
                 Vec::new()
             };
             if more.is_empty() {
-                if std::env::var_os("TRACE").is_some() {
-                    eprintln!("FAIL c{} {} after {} {head:?}", task.0, self.show(task.1), history.len());
-                }
                 task.1.into_iter().for_each(|lemma| self.refute(lemma, head.clone()));
                 return Some(false);
             }
             assumed.extend(more);
         }
-    }
-
-    fn show(&self, lemma: Option<usize>) -> String {
-        struct N;
-        impl crate::logic::Names for N {
-            fn name(&self, var: Var) -> String {
-                format!("p{}", var.as_free().0)
-            }
-        }
-        lemma.map_or("check".into(), |at| {
-            format!("P{}: {}", self.pool[at].predicate, self.pool[at].formula.show(&N))
-        })
     }
 
     /// Does without each new lemma that it can, the least likely first.
