@@ -5,6 +5,7 @@ mod annotations;
 mod job;
 mod measures;
 mod missing;
+mod numeric;
 mod observe;
 mod obstacle;
 mod ownership;
@@ -17,6 +18,7 @@ mod summaries;
 
 pub use annotations::{Emitted, Parameter, Solution, Style, Unknown, UnknownKind, emit, instantiate};
 pub use job::{Host, Job, News, Options};
+pub use numeric::Credulous;
 pub use obstacle::{Obstacle, Refused, conflict_diagnostic, has_ownership, unproved};
 pub use ownership::{Conflict, Reason, is_declared};
 pub use problem::Problem;

@@ -35,6 +35,17 @@ pub const MEASURED: Harvest = Harvest { runs: 16, fuel: 600, inputs: varied, mos
 /// Learning trusts whatever the points do not contradict, so it needs many, and from many runs.
 pub const DENSE: Harvest = Harvest { runs: 64, fuel: 1_500, inputs: varied, most_from_a_run: 12, most: 400 };
 
+/// A polynomial has many factors to fit, and needs a spread of values for each variable.
+const WIDE: Harvest = Harvest { runs: 120, fuel: 1_200, inputs: spread, most_from_a_run: 8, most: 300 };
+/// Of the runs of a wide harvest together.
+const MOST_STEPS: u64 = 24_000;
+const MOST_UNFINISHED: usize = 2;
+
+fn spread(seed: u64) -> Box<dyn Inputs> {
+    let reaches: [&[usize]; 6] = [&[4], &[9], &[16], &[0, 7, 12], &[6, 40], &[12, 120]];
+    Box::new(Seeded::reaching(seed, reaches[seed as usize % reaches.len()]))
+}
+
 /// Mostly different from each other, and small enough that a run with one as a size comes to its end. Some runs have
 /// many zeros, for the branches on `_`.
 fn varied(seed: u64) -> Box<dyn Inputs> {
@@ -51,10 +62,36 @@ pub fn observe(
     accepted: &Accepted,
     harvest: Harvest,
 ) -> Vec<Observation> {
+    gather(program, derivation, accepted, harvest, 0..harvest.runs)
+}
+
+/// A run takes many times as long when it is observed. So plain runs first pick those that differ and that end.
+pub fn observe_widely(program: &Program, derivation: &Derivation, accepted: &Accepted) -> Vec<Observation> {
+    let (start, fuel) = (Config::new(program), WIDE.fuel + 2 * u64::from(program.points));
+    let (mut seen, mut unfinished, mut steps) = (FxHashSet::default(), 0, 0);
+    let is_picked = |seed: &u64| {
+        let mut run = start.clone();
+        run.run(&mut *(WIDE.inputs)(*seed), fuel);
+        let is_new = steps < MOST_STEPS && seen.insert(run.inputs().cloned().collect_vec());
+        unfinished += usize::from(is_new && run.steps() >= fuel);
+        let is_picked = is_new && (run.steps() < fuel || unfinished <= MOST_UNFINISHED);
+        steps += if is_picked { run.steps() } else { 0 };
+        is_picked
+    };
+    gather(program, derivation, accepted, WIDE, (0..WIDE.runs).filter(is_picked))
+}
+
+fn gather(
+    program: &Program,
+    derivation: &Derivation,
+    accepted: &Accepted,
+    harvest: Harvest,
+    seeds: impl Iterator<Item = u64>,
+) -> Vec<Observation> {
     let (mut observations, mut seen, mut counts) = (Vec::new(), FxHashSet::default(), FxHashMap::default());
     let start = Config::new(program);
     let sampling = Sampling { fuel: harvest.fuel + 2 * u64::from(program.points), reach: REACH };
-    for seed in (0..harvest.runs).take_while(|_| !Stop::is_due_here()) {
+    for seed in seeds.take_while(|_| !Stop::is_due_here()) {
         let mut run = Vec::new();
         let mut report = |sample: Sample| {
             let string = sample.call_string().take(super::DEEPEST).collect();

@@ -18,7 +18,7 @@ use rustc_hash::FxHashSet;
 use std::time::Duration;
 
 /// Sampling needs the kernel's record, which is large. Without samples, guessing starts from counterexamples.
-const MOST_POINTS_SAMPLED: u32 = 20_000;
+pub const MOST_POINTS_SAMPLED: u32 = 20_000;
 
 pub struct Problem {
     /// With the regions that inference has added.

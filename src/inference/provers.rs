@@ -6,9 +6,10 @@ use super::missing::Missing;
 use super::obstacle::{suggest_alias, unproved};
 use super::problem::Problem;
 use super::refinements::{
-    Effort, Extent, Goal, Guess, Learner, Lemmas, System, guess, horn_problem, select, with_lemmas,
+    Effort, Extent, Goal, Guess, Learner, Lemmas, Pure, System, by_values, compares, guess, horn_problem,
+    is_nonlinear, select, with_lemmas,
 };
-use super::{DEEPEST, Host, Job, News, Obstacle, Refused, regional};
+use super::{DEEPEST, Host, Job, News, Obstacle, Refused, numeric, regional};
 use crate::logic::{HornAnswer, Spacer, Stop};
 use itertools::Itertools;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -106,7 +107,20 @@ pub fn infer(job: &Arc<Job>, host: &Arc<dyn Host>, refused: Option<Box<Refused>>
     if has_regions {
         return regional::attempt(job, host, &board);
     }
+    // Linear guesses can spend long on a product, so this does not wait for them.
+    let is_nonlinear = options.guess && board.is_nonlinear();
+    if is_nonlinear {
+        board.start_numeric();
+    }
     if board.nearby_guess() || board.shallow_guess() || board.first_guess(0) {
+        return;
+    }
+    let pure = if options.guess { numeric::specifications(&board.problem.program) } else { Vec::new() };
+    let is_comparison = !is_nonlinear && board.system(0).is_some_and(|system| compares(system, &pure));
+    if is_comparison {
+        board.start_numeric();
+    }
+    if board.by_values(&pure) {
         return;
     }
     let mut measures = Attempts::new(job, host);
@@ -125,7 +139,13 @@ pub fn infer(job: &Arc<Job>, host: &Arc<dyn Host>, refused: Option<Box<Refused>>
         host.clone().spawn(Box::new(move || board.spacer()));
     }
     let (cheap, costly) = FURTHER_GUESSES.split_at(3);
-    if !board.further_guesses(cheap) && !measures.others() {
+    if board.further_guesses(cheap) {
+        return;
+    }
+    if options.guess && !is_nonlinear && !is_comparison && numeric::is_about_numbers(&board.problem) {
+        board.start_numeric();
+    }
+    if !measures.others() {
         drop(verdict);
         board.further_guesses(costly);
     }
@@ -240,6 +260,30 @@ impl Board {
             Effort::Plain => self.first_guess(*index),
             _ => self.guess(*index, *effort).is_some_and(|guess| self.submit(*index, &guess.lemmas)),
         })
+    }
+
+    fn is_nonlinear(&self) -> bool {
+        !self.problem.is_long()
+            && self.system(0).is_some_and(|it| !it.predicates.is_empty() && is_nonlinear(it))
+    }
+
+    fn by_values(&self, pure: &Pure) -> bool {
+        let first = self.depths[0].guess.get().and_then(Option::as_ref).filter(|_| !pure.is_empty());
+        let (Some(Guess { lemmas, failed: Some(failed) }), Some(system)) = (first, self.system(0)) else {
+            return false;
+        };
+        let submit = |system: &System, lemmas: &Lemmas| self.submit_for(system, 0, lemmas);
+        by_values(system, &system.clauses[*failed], pure, lemmas, &submit)
+    }
+
+    fn start_numeric(self: &Arc<Self>) {
+        let board = self.clone();
+        self.host.clone().spawn(Box::new(move || {
+            if let Some(system) = board.system(0).filter(|_| board.is_open(0)) {
+                let submit = |system: &System, lemmas: &Lemmas| board.submit_for(system, 0, lemmas);
+                numeric::attempt(&board.problem, system, &board.job.options, &submit);
+            }
+        }));
     }
 
     fn lemmas(&self, index: usize) -> Lemmas {

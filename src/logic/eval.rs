@@ -1,9 +1,13 @@
 //! Direct evaluation of terms and formulas, without a solver.
 
 use super::substitute::SHARED;
-use super::{Application, Atom, Formula, Integer, Kind, Label, Term, Var};
+use super::{Application, Atom, Calculator, Formula, Function, Integer, Kind, Label, Term, Var};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// How many calls the value of one may take.
+pub(super) const FUEL: usize = 2_000;
 
 /// Values for the variables, and the call string.
 pub trait Valuation {
@@ -22,6 +26,11 @@ pub trait Valuation {
     /// What the table with the first number holds at the others.
     fn entry(&self, _values: &[Integer]) -> Integer {
         Integer::ZERO
+    }
+
+    /// It is 0 where [`Formula::is_computable`] fails.
+    fn call(&self, function: &Arc<Function>, values: Vec<Integer>) -> Integer {
+        Calculator::new().value(function, values, FUEL).unwrap_or(Integer::ZERO)
     }
 
     /// The values at which a `forall` is tried. Evaluation cannot try them all.
@@ -79,6 +88,9 @@ impl Term {
                 Atom::Quotient(pair) => divide(pair, Integer::quotient),
                 Atom::Remainder(pair) => divide(pair, Integer::remainder),
                 Atom::If(condition, pair) => pair[usize::from(!condition.eval(valuation))].eval(valuation),
+                Atom::Call(function, arguments) => {
+                    valuation.call(function, arguments.iter().map(|term| term.eval(valuation)).collect())
+                }
                 Atom::Entry(terms) => {
                     valuation.entry(&terms.iter().map(|term| term.eval(valuation)).collect_vec())
                 }

@@ -262,6 +262,10 @@ impl ClauseWriter {
             let text = match atom {
                 Atom::Var(Var(number)) => self.variable(format!("v{number}"), false),
                 Atom::Entry(terms) => self.entry(terms),
+                // A function is a table too, which its call on zeros stands for.
+                Atom::Call(function, arguments) => {
+                    self.entry(&[&[function.call(vec![0.into(); arguments.len()])], &arguments[..]].concat())
+                }
                 Atom::Product(pair) => apply("*", pair),
                 Atom::Quotient(pair) => apply("div", pair),
                 Atom::Remainder(pair) => apply("mod", pair),

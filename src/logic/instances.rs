@@ -108,7 +108,7 @@ fn each_index(formula: &Formula, visit: &mut dyn FnMut(Slot, &Term)) {
     });
 }
 
-fn is_ground(term: &Term) -> bool {
+pub(super) fn is_ground(term: &Term) -> bool {
     let mut is_ground = true;
     term.each_var(&mut |var| is_ground &= !var.is_quantified());
     is_ground

@@ -1,6 +1,6 @@
 //! Validity of `facts ∧ hypothesis ⇒ goal`. Z3 sees the facts nearest to the goal first.
 
-use super::{Answer, Chain, Formula, Integer, Kind, Solver, Term, Var, ground};
+use super::{Answer, Chain, Formula, Integer, Kind, Solver, Term, Var, equations, ground};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::Duration;
@@ -12,6 +12,8 @@ pub type Facts = Chain<Formula>;
 const NEAREST: usize = 24;
 /// How many rounds of instances a query with a `forall` gets at most.
 const ROUNDS: usize = 3;
+/// How deeply calls are unfolded, in one try after another.
+pub(super) const UNFOLDINGS: [usize; 2] = [1, 3];
 /// A query above this size gets no further round.
 const LARGEST_GROWING: u32 = 50_000;
 
@@ -108,7 +110,7 @@ impl Prover {
 /// With a `forall`, "satisfiable" says only that the instances in sight do not contradict each other.
 fn solve(solver: &mut Solver, query: Vec<&Formula>, rounds: usize, terms: &[Term]) -> (Answer, Vec<Integer>) {
     if !query.iter().any(|part| part.has_quantifier()) {
-        return solver.solve(query, terms);
+        return solve_unfolding(solver, &query, terms);
     }
     let query = Formula::all(query.into_iter().cloned());
     let (mut tried, mut result) = (Formula::top(), (Answer::Unknown, Vec::new()));
@@ -117,11 +119,27 @@ fn solve(solver: &mut Solver, query: Vec<&Formula>, rounds: usize, terms: &[Term
         if round > 1 && instances == tried {
             break;
         }
-        result = solver.solve([&instances], terms);
+        result = solve_unfolding(solver, &[&instances], terms);
         if result.0 != Answer::Satisfiable || instances.size() > LARGEST_GROWING {
             break;
         }
         tried = instances;
+    }
+    result
+}
+
+/// With a call, "satisfiable" says only that the equations in sight allow it.
+fn solve_unfolding(solver: &mut Solver, query: &[&Formula], terms: &[Term]) -> (Answer, Vec<Integer>) {
+    let (mut tried, mut result) = (Formula::top(), solver.solve(query.iter().copied(), terms));
+    for depth in UNFOLDINGS {
+        if result.0 == Answer::Unsatisfiable || !solver.has_met_calls() {
+            break;
+        }
+        let known = equations(&Formula::all(query.iter().copied().cloned()), depth);
+        if known != tried {
+            result = solver.solve(query.iter().copied().chain([&known]), terms);
+            tried = known;
+        }
     }
     result
 }

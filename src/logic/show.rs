@@ -215,6 +215,10 @@ fn atom(shown: &Atom, names: &dyn Names) -> Shown {
             let indices = terms[1..].iter().map(|index| format!("[{}]", index.show(names))).join("");
             (at(Level::Prefix, term(&terms[0], names)) + &indices, Level::Prefix)
         }
+        Atom::Call(function, arguments) => {
+            let arguments = arguments.iter().map(|argument| argument.show(names)).join(", ");
+            (format!("{}({arguments})", function.name()), Level::Prefix)
+        }
         Atom::Product(pair) => binary(pair, '*'),
         Atom::Quotient(pair) => binary(pair, '/'),
         Atom::Remainder(pair) => binary(pair, '%'),

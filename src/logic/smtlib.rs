@@ -2,11 +2,12 @@
 //!
 //! It shares no code with the translation to Z3, so a solver that agrees has checked that translation too.
 
-use super::{Atom, Facts, Formula, Integer, Kind, Label, Term, Var};
+use super::{Atom, Facts, Formula, Function, Integer, Kind, Label, Term, Var};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use std::fmt::Write;
+use std::sync::Arc;
 
 /// A subformula above this size gets a name, so that a shared one is written once.
 const NAMED: u32 = 200;
@@ -65,6 +66,7 @@ struct Writer<'w, 'a> {
     has_quantifier: bool,
     /// The arities of the functions that give the entries of tables.
     tables: BTreeSet<usize>,
+    functions: Vec<Arc<Function>>,
     /// What is asserted. Queries share their facts, or the script would grow as the square of the program.
     facts: Facts,
     /// For each open scope, how many facts are asserted in it and in those around it.
@@ -82,6 +84,7 @@ impl<'w, 'a> Writer<'w, 'a> {
             is_linear: true,
             has_quantifier: false,
             tables: BTreeSet::new(),
+            functions: Vec::new(),
             facts: Facts::default(),
             scopes: Vec::new(),
             commands: String::new(),
@@ -93,14 +96,19 @@ impl<'w, 'a> Writer<'w, 'a> {
         let declare = |constant| format!("(declare-const {constant} Int)\n");
         let table =
             |arity: &usize| format!("(declare-fun entry.{arity} ({}) Int)\n", vec!["Int"; *arity].join(" "));
-        let declarations = self.tables.iter().map(table).chain(self.constants.iter().map(declare));
+        let function = |(number, function): (usize, &Arc<Function>)| {
+            format!("(declare-fun function.{number} ({}) Int)\n", vec!["Int"; function.arity()].join(" "))
+        };
+        let functions = self.functions.iter().enumerate().map(function);
+        let declarations =
+            self.tables.iter().map(table).chain(functions).chain(self.constants.iter().map(declare));
         declarations.chain([self.definitions, self.commands]).collect()
     }
 
     /// A `forall` is written as it stands, so a solver that agrees has checked the kernel's instances too.
     fn logic(&self) -> String {
         let quantifiers = if self.has_quantifier { "" } else { "QF_" };
-        let functions = if self.tables.is_empty() { "" } else { "UF" };
+        let functions = if self.tables.is_empty() && self.functions.is_empty() { "" } else { "UF" };
         format!("{quantifiers}{functions}{}", if self.is_linear { "LIA" } else { "NIA" })
     }
 
@@ -112,8 +120,28 @@ impl<'w, 'a> Writer<'w, 'a> {
         if !hypothesis.is_top() {
             self.assert(hypothesis);
         }
-        let goal = self.formula(goal);
-        _ = writeln!(self.commands, "(assert (not {goal}))\n(check-sat)\n(pop 1)");
+        let denied = self.formula(goal);
+        if !self.functions.is_empty() {
+            self.unfold(&Formula::all(facts.iter().chain([hypothesis]).cloned()).and(&!goal));
+        }
+        _ = writeln!(self.commands, "(assert (not {denied}))\n(check-sat)\n(pop 1)");
+    }
+
+    /// Asserts the equations of the calls in a query. One that is called under a `forall` gets its equation as one too.
+    fn unfold(&mut self, query: &Formula) {
+        let mut quantified = BTreeSet::new();
+        query.each_atom(&mut |atom| match atom {
+            Atom::Call(function, arguments) if !arguments.iter().all(super::instances::is_ground) => {
+                quantified.insert(function.clone());
+            }
+            _ => {}
+        });
+        for function in quantified {
+            let any = (0..function.arity()).map(|at| Var::quantified(at).into()).collect_vec();
+            self.assert(&Formula::forall(&function.equation(&any)));
+        }
+        let depth = super::prover::UNFOLDINGS[1];
+        super::equations(query, depth).conjuncts().iter().for_each(|equation| self.assert(equation));
     }
 
     /// Leaves exactly `facts` asserted.
@@ -190,6 +218,13 @@ impl<'w, 'a> Writer<'w, 'a> {
     fn atom(&mut self, atom: &Atom) -> String {
         let (operator, pair) = match atom {
             Atom::Var(var) if var.is_quantified() => return symbol(*var, None),
+            Atom::Call(function, arguments) => {
+                let known = self.functions.iter().position(|other| other == function);
+                let symbol = format!("function.{}", known.unwrap_or(self.functions.len()));
+                self.functions.extend(known.is_none().then(|| function.clone()));
+                let arguments = arguments.iter().map(|term| self.term(term)).join(" ");
+                return if arguments.is_empty() { symbol } else { format!("({symbol} {arguments})") };
+            }
             Atom::Entry(terms) => {
                 self.tables.insert(terms.len());
                 return format!(

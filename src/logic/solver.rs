@@ -3,8 +3,9 @@
 #[cfg(feature = "unsound")]
 mod wrong;
 
-use super::{Atom, Formula, Integer, Kind, Label, Stop, Term, Var};
+use super::{Atom, Formula, Function, Integer, Kind, Label, Stop, Term, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
 use std::time::Duration;
 use z3::ast::{Ast, Bool, Int};
 use z3::{FuncDecl, Params, SatResult, Sort};
@@ -24,6 +25,7 @@ pub struct Solver {
     unknowns: FxHashMap<(super::Predicate, Vec<Label>), FuncDecl>,
     /// The function that gives the entries of every table, by its arity.
     tables: FxHashMap<usize, FuncDecl>,
+    functions: FxHashMap<Arc<Function>, FuncDecl>,
 }
 
 impl Solver {
@@ -41,7 +43,13 @@ impl Solver {
             vars: FxHashMap::default(),
             unknowns: FxHashMap::default(),
             tables: FxHashMap::default(),
+            functions: FxHashMap::default(),
         }
+    }
+
+    /// Whether it has met a call. It knows nothing of one but what it is told.
+    pub fn has_met_calls(&self) -> bool {
+        !self.functions.is_empty()
     }
 
     pub fn push(&mut self) {
@@ -168,6 +176,15 @@ impl Solver {
             Atom::Remainder(pair) => self.term(&pair[0]).modulo(self.term(&pair[1])),
             Atom::If(condition, pair) => {
                 self.formula(condition).ite(&self.term(&pair[0]), &self.term(&pair[1]))
+            }
+            Atom::Call(function, terms) => {
+                let arguments: Vec<_> = terms.iter().map(|term| self.term(term)).collect();
+                let count = self.functions.len();
+                let function = self.functions.entry(function.clone()).or_insert_with(|| {
+                    FuncDecl::new(format!("f{count}"), &vec![&Sort::int(); terms.len()], &Sort::int())
+                });
+                let arguments: Vec<_> = arguments.iter().map(|argument| argument as &dyn Ast).collect();
+                function.apply(&arguments).as_int().expect("declared with an integer range")
             }
             Atom::Entry(terms) => {
                 let arguments: Vec<_> = terms.iter().map(|term| self.term(term)).collect();

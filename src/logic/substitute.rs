@@ -1,8 +1,9 @@
 //! Simultaneous substitution, and the traversals that go with it.
 
-use super::{Application, Atom, Formula, Kind, Label, Term, Var};
+use super::{Application, Atom, Formula, Function, Kind, Label, Term, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 /// Formulas above this size may share subformulas, which a traversal must visit only once.
 pub(super) const SHARED: u32 = 48;
@@ -14,6 +15,10 @@ pub trait Substitution {
     }
 
     fn context(&self, _prefix: &[Label]) -> Option<Formula> {
+        None
+    }
+
+    fn function(&self, _function: &Function) -> Option<Arc<Function>> {
         None
     }
 
@@ -62,6 +67,10 @@ impl<'a, S: Substitution + ?Sized> Rewriter<'a, S> {
                 Atom::Remainder(pair) => self.term(&pair[0]).remainder(&self.term(&pair[1])),
                 Atom::If(condition, pair) => {
                     Term::choose(self.formula(condition), self.term(&pair[0]), self.term(&pair[1]))
+                }
+                Atom::Call(function, arguments) => {
+                    let function = self.substitution.function(function).unwrap_or_else(|| function.clone());
+                    function.call(arguments.iter().map(|argument| self.term(argument)).collect())
                 }
                 Atom::Entry(terms) => Atom::Entry(terms.iter().map(|term| self.term(term)).collect()).into(),
             };

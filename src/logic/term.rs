@@ -1,6 +1,6 @@
 //! Integer terms, always in linear normal form, so that `(s + 1) + 1` and `s + 2` are one term.
 
-use super::{Formula, Integer, Var};
+use super::{Formula, Function, Integer, Var};
 use itertools::{EitherOrBoth, Itertools};
 use std::ops;
 use std::sync::Arc;
@@ -26,6 +26,7 @@ pub enum Atom {
     If(Formula, Arc<[Term; 2]>),
     /// What a table holds at some indices. The first term is the table's number, and the rest are the indices.
     Entry(Arc<[Term]>),
+    Call(Arc<Function>, Arc<[Term]>),
 }
 
 impl Term {
@@ -142,7 +143,7 @@ impl Atom {
             Atom::Var(_) => (None, &[]),
             Atom::Product(pair) | Atom::Quotient(pair) | Atom::Remainder(pair) => (None, &pair[..]),
             Atom::If(condition, pair) => (Some(condition), &pair[..]),
-            Atom::Entry(terms) => (None, terms),
+            Atom::Entry(terms) | Atom::Call(_, terms) => (None, terms),
         }
     }
 }

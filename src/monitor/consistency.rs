@@ -129,7 +129,7 @@ impl<'a> Ledger<'a> {
 
 impl<'a> Observer<'a> for Ledger<'a> {
     fn fact(&mut self, now: &Situation<'a>, fact: &Formula) -> Result<(), Breach> {
-        if fact.eval(&Meaning::of(&now.stack)) { Ok(()) } else { Err(Breach::Fact(fact.clone())) }
+        if Meaning::of(&now.stack).allows(fact) { Ok(()) } else { Err(Breach::Fact(fact.clone())) }
     }
 
     fn environment(
@@ -179,7 +179,7 @@ struct Entry<'l> {
 
 impl Claims for Entry<'_> {
     fn holds(&mut self, formula: &Formula, meaning: Meaning) -> bool {
-        formula.eval(&meaning)
+        meaning.allows(formula)
     }
 
     fn owns(&mut self, address: Address, share: &Ownership) -> bool {

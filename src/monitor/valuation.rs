@@ -1,7 +1,7 @@
 //! The actual values of the ghosts, and the actual call string.
 
 use super::regions::Regions;
-use crate::logic::{Integer, Label, Valuation, Var};
+use crate::logic::{Formula, Integer, Label, Valuation, Var};
 use crate::semantics::{Heap, Value};
 use crate::syntax::core::FunctionId;
 use rustc_hash::FxHashMap;
@@ -50,6 +50,11 @@ impl<'a> Meaning<'a> {
 
     pub fn ghosts(&self) -> &'a Ghosts {
         self.stack.last().expect("the main body is always there")
+    }
+
+    /// Whether the formula holds, as far as its calls can be computed.
+    pub fn allows(&self, formula: &Formula) -> bool {
+        formula.eval(self) || !formula.is_computable(self)
     }
 
     /// A shared pointer stands for its cell's number.

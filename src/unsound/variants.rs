@@ -191,6 +191,10 @@ variants! {
         /// An ownership is 1 if its nearest floating-point number is.
         "nearly-all-is-all": NearlyAllIsAll,
         "same-reaches-left-only": SameReachesLeftOnly,
+        /// F-Unfold gives a function's equation although its calls do not descend.
+        "equation-without-descent": EquationWithoutDescent,
+        /// F-Unfold asks only that the first recursive call descends.
+        "first-call-descends": FirstCallDescends,
         "negative-is-in-bounds": NegativeIsInBounds,
     }
 }

@@ -1,6 +1,7 @@
 //! For each premise of each rule, a derivation that the kernel refuses, beside one that it accepts.
 
 mod extensions;
+mod functions;
 mod literal;
 mod paper;
 mod tampering;

@@ -3,6 +3,7 @@
 mod command;
 mod each;
 mod examples;
+mod numbers;
 mod programs;
 mod solvers;
 mod tables;

@@ -4,6 +4,7 @@
 //! its residues, and any other is taken for an accident of the points.
 
 use super::atoms::Linear;
+use crate::logic::Integer;
 
 const PRIME: u64 = (1 << 61) - 1;
 const LARGEST_DENOMINATOR: u64 = 24;
@@ -36,6 +37,16 @@ fn inverse(a: u64) -> u64 {
 
 fn reduced(n: i64) -> u64 {
     n.rem_euclid(PRIME as i64) as u64
+}
+
+/// What stands for a number of any size in a point.
+pub fn modular(n: &Integer) -> i64 {
+    n.remainder(&(PRIME as i64).into()).and_then(|residue| residue.to_i64()).expect("the prime is small")
+}
+
+/// What stands for a product in a point.
+pub fn product(a: i64, b: i64) -> i64 {
+    times(reduced(a), reduced(b)) as i64
 }
 
 /// The number of least magnitude with this residue, if that is at most `largest`.
@@ -88,15 +99,21 @@ impl Hull {
 
     /// The equalities that `point` breaks.
     pub fn broken_by(&self, point: &[i64]) -> impl Iterator<Item = Linear> {
-        self.rows.iter().filter(move |row| residue(row, point) != 0).filter_map(|row| {
-            let (constant, factors) = row.split_last()?;
-            (1..=LARGEST_DENOMINATOR).find_map(|denominator| {
-                let summands = factors.iter().enumerate().filter(|(_, k)| **k != 0);
-                let summands =
-                    summands.map(|(at, k)| Some((at, lifted(times(*k, denominator), LARGEST_FACTOR)?)));
-                let summands = summands.collect::<Option<_>>()?;
-                Some(Linear { summands, constant: lifted(times(*constant, denominator), LARGEST_CONSTANT)? })
-            })
-        })
+        self.rows.iter().filter(move |row| residue(row, point) != 0).filter_map(|row| equality(row))
     }
+
+    pub fn equalities(&self) -> impl Iterator<Item = Linear> {
+        self.rows.iter().filter_map(|row| equality(row))
+    }
+}
+
+/// A row with small whole factors, if it has such a form.
+fn equality(row: &[u64]) -> Option<Linear> {
+    let (constant, factors) = row.split_last()?;
+    (1..=LARGEST_DENOMINATOR).find_map(|denominator| {
+        let summands = factors.iter().enumerate().filter(|(_, k)| **k != 0);
+        let summands = summands.map(|(at, k)| Some((at, lifted(times(*k, denominator), LARGEST_FACTOR)?)));
+        let summands = summands.collect::<Option<_>>()?;
+        Some(Linear { summands, constant: lifted(times(*constant, denominator), LARGEST_CONSTANT)? })
+    })
 }

@@ -5,7 +5,7 @@ use crate::inference::annotations::{Unknown, UnknownKind};
 use crate::inference::ownership::is_declared;
 use crate::logic::{
     Application, FactIndex, Formula, Kind, Label, Predicate, Prover, Substitution, Term, Var, Verdict,
-    ground, skolemised,
+    equations, ground, skolemised,
 };
 use crate::syntax::Span;
 use crate::syntax::core::{Action, FunctionId, Program, Value};
@@ -47,6 +47,7 @@ pub enum Extent {
     Summaries,
 }
 
+#[derive(Clone)]
 pub struct System {
     pub depth: usize,
     pub extent: Extent,
@@ -180,6 +181,8 @@ impl System {
                 true => ground(&Formula::all(body), &obligation.goal, 1).conjuncts().to_vec(),
                 false => body,
             };
+            let known = equations(&Formula::all(body.iter().chain([&!&obligation.goal]).cloned()), 1);
+            let body = [&body[..], known.conjuncts()].concat();
             for string in copies(obligation.function) {
                 clauses.extend(system.specialise(obligation, &body, string));
             }

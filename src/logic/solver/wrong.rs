@@ -27,7 +27,7 @@ pub fn mistranslated(atom: &Atom) -> Atom {
         Atom::If(condition, pair) => {
             unsound!(ChoiceSwapped => return Atom::If(!condition, pair.clone()));
         }
-        Atom::Var(_) => {}
+        _ => {}
     }
     atom.clone()
 }

@@ -83,6 +83,9 @@ impl Lowerer<'_> {
                     if &*call.callee.text == "min" { a.least(&b) } else { a.greatest(&b) },
                 );
             }
+            ExprKind::Call(call) if let Some(&id) = self.functions.get(&*call.callee.text) => {
+                return self.function_call(e.span, id, call);
+            }
             ExprKind::If(conditional) => {
                 match (conditional.test, &conditional.subject.kind, &conditional.otherwise) {
                     (_, _, None) => "in a formula, `if` needs its `else`",
@@ -100,7 +103,9 @@ impl Lowerer<'_> {
             ExprKind::Deref(_) => "name the contents with a ghost, as in `p: int @x ref 1`",
             ExprKind::Field(..) => "label the component, as in `(x: int, y: int)`",
             ExprKind::Null => "a formula can only test `p = null` or `p != null`",
-            _ => "a formula is made of variables, numbers, operators and `ctx(…)`",
+            _ => {
+                "a formula is made of variables, numbers, operators, calls of the program's functions and `ctx(…)`"
+            }
         };
         Err(Diagnostic::new(e.span, "this cannot stand in a formula").help(fix))
     }

@@ -126,7 +126,13 @@ impl Lowerer<'_> {
         let name = &call.callee;
         let is_known = self.find_measure(name).is_some();
         match &self.cell {
-            Some(_) if is_known || !matches!(&*name.text, "min" | "max") => Some(self.read_measure(call)),
+            Some(_)
+                if is_known
+                    || !(matches!(&*name.text, "min" | "max")
+                        || self.functions.contains_key(&*name.text)) =>
+            {
+                Some(self.read_measure(call))
+            }
             None if is_known => Some(Err(Diagnostic::new(name.span, "a measure cannot be applied here")
                 .help(format!("name its value with a ghost, as in `p: List @({}: n)`", name.text)))),
             _ => None,

@@ -5,6 +5,7 @@ mod equality;
 mod expression;
 mod formula;
 mod frames;
+mod functions;
 mod index;
 mod loops;
 mod measures;
@@ -24,6 +25,7 @@ use super::unify::{Discipline, Unifier};
 use super::{Diagnostic, Result, Scope, Shape, ShapeId, Shapes, Span};
 use crate::logic::{Formula, Label, Var};
 use equality::Comparisons;
+use functions::Called;
 use names::{Names, distinct};
 use place::{Place, Want};
 use rustc_hash::FxHashMap;
@@ -43,6 +45,7 @@ struct Lowerer<'t> {
     unifier: Unifier,
     deferred: shapes::Deferred,
     comparisons: Comparisons,
+    called: Called,
     names: Names,
     /// Until the end, the shapes are the unifier's.
     vars: Vec<VarInfo>,
@@ -73,22 +76,27 @@ pub fn lower(tree: &Tree) -> Result<Program> {
     distinct(tree.definitions.iter().flat_map(|it| &it.measures).map(|it| &it.name), "measure", "defined")?;
     let types = tree.definitions.iter().map(|definition| &definition.name);
     distinct(types.chain(tree.regions.iter().map(|region| &region.name)), "type", "defined")?;
-    let (program, comparisons) = lower_with(tree, Comparisons::default())?;
+    let (program, comparisons, called) = lower_with(tree, Comparisons::default(), Called::default())?;
     match comparisons.corrected(&program) {
-        Some(comparisons) => Ok(lower_with(tree, comparisons)?.0),
-        None => Ok(program),
+        None if called.is_empty() => Ok(program),
+        corrected => Ok(lower_with(tree, corrected.unwrap_or_default(), called.defined(&program)?)?.0),
     }
 }
 
-fn lower_with(tree: &Tree, comparisons: Comparisons) -> Result<(Program, Comparisons)> {
-    let mut lowerer = Lowerer { comparisons, ..Lowerer::new(tree) };
+fn lower_with(
+    tree: &Tree,
+    comparisons: Comparisons,
+    called: Called,
+) -> Result<(Program, Comparisons, Called)> {
+    let mut lowerer = Lowerer { comparisons, called, ..Lowerer::new(tree) };
     let lowered = lowerer.program();
     if let Some(errors) = Diagnostic::all(lowerer.unbound.drain(..).chain(lowered.as_ref().err().cloned())) {
         return Err(errors);
     }
     let (functions, definitions, regions) = lowered?;
-    let comparisons = std::mem::take(&mut lowerer.comparisons);
-    Ok((lowerer.finish(functions, definitions, regions)?, comparisons))
+    let (comparisons, called) =
+        (std::mem::take(&mut lowerer.comparisons), std::mem::take(&mut lowerer.called));
+    Ok((lowerer.finish(functions, definitions, regions)?, comparisons, called))
 }
 
 impl<'t> Lowerer<'t> {
@@ -129,6 +137,7 @@ impl<'t> Lowerer<'t> {
             unifier,
             deferred: shapes::Deferred::default(),
             comparisons: Comparisons::default(),
+            called: Called::default(),
             names: Names::default(),
             vars: vec![placeholder; Var::RESERVED as usize],
             points: 0,
