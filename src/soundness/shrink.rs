@@ -15,11 +15,15 @@ pub fn shrink(text: &str, mut is_faulty: impl FnMut(&str) -> bool) -> String {
         for pass in passes {
             // From the end, so that a variable's uses go before its definition.
             for at in (0..lines.len()).rev() {
+                // A long line has many cuts. Those that failed wait for the next round.
+                let mut failed = 0;
                 while at < lines.len()
-                    && let Some(smaller) =
-                        pass(&lines, at).into_iter().find(|it| is_faulty(&(it.join("\n") + "\n")))
+                    && let Some((position, smaller)) = pass(&lines, at)
+                        .into_iter()
+                        .skip(failed)
+                        .find_position(|it| is_faulty(&(it.join("\n") + "\n")))
                 {
-                    lines = smaller;
+                    (lines, failed) = (smaller, failed + position);
                 }
             }
         }

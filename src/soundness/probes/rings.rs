@@ -38,6 +38,8 @@ struct Ring {
     /// Whether the definitions declare `[r, s]`. Otherwise one ownership scales their fractions.
     divides: bool,
     has_payload: bool,
+    /// Whether the payload is an array, whose length is bounded, or a reference.
+    holds_array: bool,
     /// Whether the tail lies in a cell of its own.
     boxes_tail: bool,
     links: Vec<Link>,
@@ -129,8 +131,12 @@ impl Ring {
         for link in links.iter_mut().filter(|_| is_steady) {
             link.arguments = [0, 1].map(|source| Linear { factor: 1, source, offset: 0 });
         }
+        let holds_array = choices.one_in(4);
+        for link in links.iter_mut().filter(|_| holds_array) {
+            link.bounds[1].1 = Linear { factor: 0, source: 0, offset: choices.among([0, 0, 2]) };
+        }
         let back = choices.below(length);
-        Ring { name: 'A', divides, has_payload: has_payload || divides, boxes_tail, links, back }
+        Ring { name: 'A', divides, has_payload: has_payload || divides, holds_array, boxes_tail, links, back }
     }
 
     fn after(&self, link: usize) -> usize {
@@ -158,7 +164,8 @@ impl Ring {
 
     fn value(&self, cells: &[Cell]) -> String {
         cells.iter().rev().fold("null".into(), |tail, (link, values)| {
-            let payload = format!("mkref {}", self.links[*link].bounds[1].1.value(*values));
+            let maker = if self.holds_array { "mkarray" } else { "mkref" };
+            let payload = format!("{maker} {}", self.links[*link].bounds[1].1.value(*values));
             let tail = if self.boxes_tail { format!("mkref {tail}") } else { tail };
             format!("mkref {}", self.contents(values[2].to_string(), payload, tail))
         })
@@ -168,15 +175,26 @@ impl Ring {
         tuple([key].into_iter().chain(self.has_payload.then_some(payload)).chain([tail]))
     }
 
+    /// A type that keeps what is known, and spells out so many cells.
+    fn holes(&self, cells: usize) -> String {
+        (0..cells).fold("_".into(), |tail, _| {
+            let tail = if self.boxes_tail { format!("{tail} ref _") } else { tail };
+            format!("{} ref _", self.contents("_".into(), "_".into(), tail))
+        })
+    }
+
     fn definitions(&self) -> String {
         let (name, declared) = (self.name, if self.divides { "[r, s]" } else { "" });
         let definition = |(position, link): (usize, &Link)| {
-            let [key, held] =
-                link.bounds.map(|(relation, bound)| format!("{{v: int | v {relation} {}}}", bound.text()));
+            let [key, held] = link.bounds.map(|(relation, bound)| format!("{relation} {}", bound.text()));
             let ([own, payload], arguments) = (link.owns, link.arguments.map(Linear::text).join(", "));
             let tail = format!("{name}{}{}({arguments})", self.after(position), link.passes);
             let tail = if self.boxes_tail { format!("{tail} ref {own}") } else { tail };
-            let contents = self.contents(format!("x5: {key}"), format!("{held} ref {payload}"), tail);
+            let payload = match self.holds_array {
+                true => format!("{{a: int array {payload} | a.length {held}}}"),
+                false => format!("{{v: int | v {held}}} ref {payload}"),
+            };
+            let contents = self.contents(format!("x5: {{v: int | v {key}}}"), payload, tail);
             let body =
                 refined("p", format!("{contents} ref {own}"), link.not_null.then(|| "p != null".into()));
             format!("type {name}{position}{declared}(x3, x4) = {body}")
@@ -253,6 +271,10 @@ impl Probe<'_> {
         let needed = needed.iter().map(|shares| other.instance(*shares, &wanted)).collect_vec();
         match (&found[..], &needed[..]) {
             ([a, b], [c, d]) => self.shuffle(subject, [a.clone(), b.clone()], [c.clone(), d.clone()]),
+            // What the cells past the end of the value say must not become a fact.
+            _ if !self.slips && self.choices.one_in(4) => {
+                self.restate(subject, &found[0], &ring.holes(cells.len() + 1))
+            }
             _ => self.transfer(subject, &found[0], &needed[0]),
         }
     }

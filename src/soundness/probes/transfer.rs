@@ -42,6 +42,16 @@ impl Probe<'_> {
         self.write("let y1 = f1(p1, x1, x2) in\n0");
     }
 
+    /// T-Sub to a type with holes, and nothing else.
+    pub(super) fn restate(&mut self, Subject { value, top }: Subject, found: &str, holes: &str) {
+        self.function(
+            &format!("f1(p1: {found}, {PARAMETERS}) => (p1: {top})"),
+            &format!("() => (p1: {holes});"),
+        );
+        self.start_main(&value);
+        self.write("f1(p1, x1, x2);");
+    }
+
     /// `found₁ + found₂ ≤ needed₁ + needed₂`
     pub(super) fn shuffle(
         &mut self,
