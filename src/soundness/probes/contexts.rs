@@ -4,13 +4,15 @@ use super::Probe;
 use itertools::Itertools;
 
 /// Where a formula `$` can stand: a parameter's type, that type's top, and a value whose integers are all 0.
-const CARRIERS: [[&str; 3]; 6] = [
+/// `#` is the number of the function, so each keeps some ownership, and a named type is divided as it stands.
+const CARRIERS: [[&str; 3]; 7] = [
     ["{v: int | $}", "int", "0"],
-    ["{v: int | $} ref 1/2", "int ref 0", "mkref 0"],
+    ["{v: int | $} ref 1/#", "int ref 0", "mkref 0"],
     ["(int, {v: int | $} ref 1) ref 1", "(int, int ref 0) ref 0", "mkref (0, mkref 0)"],
     ["{v: int | $} array 1", "int array 0", "mkarray 1"],
     ["int @v | $", "int", "0"],
-    ["Sited$", "Sited0[0]", "mkref (0, mkref (0, null))"],
+    ["Sited$[1/#]", "Sited0[0]", "mkref (0, mkref (0, null))"],
+    ["Sited$[1/#] ref 1/#", "Sited0[0] ref 0", "mkref mkref (0, null)"],
 ];
 
 /// No call has this label.
@@ -33,7 +35,7 @@ impl Probe<'_> {
             _ => query[last] = ELSEWHERE,
         }
         let least = i64::from(query != prefix);
-        let (first_wrong, is_unshifted) = (1 + self.choices.below(depth), self.choices.one_in(3));
+        let (first_wrong, is_unshifted) = (1 + self.choices.below(depth), self.choices.one_in(2));
         let guards = (1..=depth).map(|function| {
             let inner = &actual[..depth - function];
             match self.slips {
@@ -54,7 +56,7 @@ impl Probe<'_> {
         }
         for (function, claim) in (1..).zip(&claims) {
             let number = distinct.iter().take_while(|other| **other != claim).count().to_string();
-            let ty = ty.replace('$', if is_named { &number } else { claim });
+            let ty = ty.replace('$', if is_named { &number } else { claim }).replace('#', &function.to_string());
             let body = if function < depth { format!("f{0}:{0}(p1)", function + 1) } else { "0".into() };
             self.function(&format!("f{function}(p1: {ty}) => (p1: {top})"), &body);
         }
