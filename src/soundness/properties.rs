@@ -55,10 +55,10 @@ pub struct Finding {
 impl Finding {
     /// A small program with a fault of the same kind.
     pub fn shrunk(&self) -> String {
-        let mut judge = Judge::default();
+        // A faulty prover may carry something over from one program to the next, and then no file would replay.
         shrink(&self.case.text, |text| {
             directives::patience(text) == directives::patience(&self.case.text)
-                && judge
+                && Judge::default()
                     .examine(&Source::new("", text), &mut Statistics::default(), |_| ())
                     .is_err_and(|it| it == self.fault)
         })

@@ -56,7 +56,8 @@ impl Probe<'_> {
         }
         for (function, claim) in (1..).zip(&claims) {
             let number = distinct.iter().take_while(|other| **other != claim).count().to_string();
-            let ty = ty.replace('$', if is_named { &number } else { claim }).replace('#', &function.to_string());
+            let ty =
+                ty.replace('$', if is_named { &number } else { claim }).replace('#', &function.to_string());
             let body = if function < depth { format!("f{0}:{0}(p1)", function + 1) } else { "0".into() };
             self.function(&format!("f{function}(p1: {ty}) => (p1: {top})"), &body);
         }
