@@ -145,6 +145,8 @@ impl Corruption {
             | Rule::Unpack(split)
             | Rule::Var(split)
             | Rule::Same { split, .. } => self.split(split),
+            Rule::Tuple(splits) if self.choices.one_in(8) => _ = splits.pop(),
+            Rule::Call(call) if self.choices.one_in(16) => _ = call.kept.pop(),
             Rule::Tuple(splits) => self.choices.pick(splits).into_iter().for_each(|split| self.split(split)),
             Rule::Null(ty) => self.type_(ty),
             Rule::Call(call) if !call.witnesses.is_empty() && self.choices.one_in(3) => {
@@ -208,7 +210,10 @@ impl Corruption {
         }
     }
 
-    fn terms(&mut self, terms: &mut [Term]) {
+    fn terms(&mut self, terms: &mut Vec<Term>) {
+        if self.choices.one_in(6) {
+            return terms.truncate(terms.len().saturating_sub(1));
+        }
         self.choices.pick(terms).into_iter().for_each(|term| *term = self.term(term));
     }
 

@@ -42,6 +42,10 @@ impl Corruption {
     }
 
     pub(super) fn type_<O: Amount>(&mut self, ty: &mut Type<O>) {
+        if self.choices.one_in(32) {
+            *ty = self.reshaped(ty);
+            return;
+        }
         let pointer = match ty {
             Type::Int(refinement) | Type::Shared(_, refinement) => {
                 return self.formula(&mut refinement.formula, Some(Var::NU));
@@ -79,6 +83,19 @@ impl Corruption {
             (3..6, Target::Cell(share, _) | Target::Array(share, _)) => self.ownership(share),
             (_, Target::Cell(_, contents)) => self.type_(contents),
             (_, Target::Array(_, elements)) => self.formula(elements, Some(Var::NU)),
+        }
+    }
+
+    /// A type of another shape, which no annotation can give.
+    fn reshaped<O: Amount>(&mut self, ty: &Type<O>) -> Type<O> {
+        let integer = || Type::Int(Formula::top().into());
+        let pointer = |target| Type::pointer(Formula::top().into(), None, target);
+        match (ty, ty.as_pointer().map(|old| &old.target).filter(|_| !self.choices.one_in(3))) {
+            (Type::Tuple(parts), _) if parts.len() > 1 => Type::Tuple(parts[1..].to_vec()),
+            (Type::Int(_), _) => Type::Tuple(vec![integer()]),
+            (_, Some(Target::Cell(share, _))) => pointer(Target::Array(share.clone(), Formula::top())),
+            (_, Some(Target::Array(share, _))) => pointer(Target::Cell(share.clone(), integer())),
+            _ => integer(),
         }
     }
 

@@ -68,6 +68,10 @@ impl Expressions<'_> {
             1 => Some((format!("(!{})", left.0), u8::from(left.1.is_zero()).into())),
             2..5 => self.comparison(&left),
             5 => self.chain(),
+            // A large formula that occurs twice is rewritten once.
+            6 if self.choices.one_in(2) => {
+                self.chain().and_then(|chain| apply(&apply(&chain, "+", &left)?, "*", &chain))
+            }
             _ => {
                 let operator = self.choices.among(["+", "+", "-", "*", "*", "/", "/", "%", "%", "&&", "||"]);
                 let depth = self.choices.below(depth + 1);
@@ -134,8 +138,15 @@ impl Probe<'_> {
         self.write(format!("{}10000", directives::PATIENCE));
     }
 
-    /// A false assertion that Z3 has no time to refute.
+    /// A false claim on which the kernel must give up: Z3 has no time for it, or an argument grows too large.
     pub(super) fn hard_problem(&mut self) {
+        if self.choices.one_in(3) {
+            let value =
+                (0..16).fold("mkref (0, null)".into(), |tail: String, _| format!("mkref (1, {tail})"));
+            self.write("type Squares(x2) = ({v: int | v = 1}, Squares(x2 * x2)) ref 1");
+            return self
+                .write(format!("let x1 = (_ : ~ >= 0 && ~ <= 1) in\nlet l1: Squares(x1) = {value} in\n0"));
+        }
         let [a, b] = [(); 2].map(|()| self.choices.between(10_000, 60_000));
         let sum = a.pow(3) + b.pow(3);
         self.function("f1(x1: int, x2: int)", &format!("assert(x1 * x1 * x1 + x2 * x2 * x2 != {sum});"));
