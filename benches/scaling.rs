@@ -40,6 +40,19 @@ fn aliases(size: usize) -> String {
     format!("let x = mkref 0 in let y = x in\n{steps}assert(*x = {})", size / 2 * 2)
 }
 
+fn list(size: usize) -> String {
+    let cells = lines(size, |i| format!("let l{i} = mkref ({i}, l{}) in", i - 1));
+    let positive =
+        "positive(l) { ifnull l then () else { let (v, rest) = *l in assert(v > 0); positive(rest) } }";
+    format!("{positive}\nlet l0 = null in\n{cells}positive(l{size})")
+}
+
+fn chosen(size: usize) -> String {
+    let steps =
+        lines(size, |i| format!("let p{i} = if _ then a else if _ then b else c in p{i} := *p{i} + 1;"));
+    format!("let (a, b, c) = (mkref 0, mkref 0, mkref 0) in\n{steps}assert(*a + *b + *c = {size})")
+}
+
 fn measure(criterion: &mut Criterion, name: &str, family: Family, sizes: &[usize], expected: Outcome) {
     let mut group = criterion.benchmark_group(name);
     group.sampling_mode(SamplingMode::Flat);
@@ -65,6 +78,8 @@ fn scaling(criterion: &mut Criterion) {
     for (name, family) in families {
         measure(criterion, &format!("verify {name}"), family, &[150, 1_500], Outcome::Verified);
     }
+    measure(criterion, "verify list", list, &[100, 1_000], Outcome::Verified);
+    measure(criterion, "verify chosen", chosen, &[10, 100], Outcome::Verified);
 }
 
 criterion_group! {

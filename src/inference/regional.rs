@@ -1,7 +1,7 @@
 //! The attempts in which some pointers are shared. A few learners take turns, and each that fails makes room for one
 //! with more to say.
 
-use super::annotations::{Detail, transparent};
+use super::annotations::{Detail, needs_waypoints, transparent};
 use super::problem::Problem;
 use super::provers::Board;
 use super::sharing::{Shared, better_shared, nested_arrays, written};
@@ -55,14 +55,22 @@ pub fn stand_by(job: &Arc<Job>, host: &Arc<dyn Host>) -> Sender<()> {
 pub fn attempt(job: &Arc<Job>, host: &Arc<dyn Host>, first: &Arc<Board>) {
     let has_regions = !first.problem.program.regions.is_empty();
     let has_transparent = !transparent(&first.problem.program).is_empty();
+    if by_waypoints(job, host, &first.problem) {
+        return;
+    }
     let short_try = || first.learner(0, SETTINGS[0].0)?.run(TURN / 4);
     if has_regions && has_transparent && short_try().is_some_and(|guess| first.conclude(0, &guess)) {
         return;
     }
     let (wider, boards) = (wider(&first.problem), <[OnceCell<_>; 3]>::default());
     let pose = |shared: &Shared, is_rich| {
-        Problem::new(&job.program, shared.clone(), Detail { is_rich, is_transparent: true }, &job.options)
-            .ok()
+        Problem::new(
+            &job.program,
+            shared.clone(),
+            Detail { is_rich, is_transparent: true, has_waypoints: false },
+            &job.options,
+        )
+        .ok()
     };
     let latest =
         || boards.iter().rev().find_map(|board| board.get().and_then(Option::as_ref)).unwrap_or(first);
@@ -98,4 +106,21 @@ pub fn attempt(job: &Arc<Job>, host: &Arc<dyn Host>, first: &Arc<Board>) {
             None => working.push_back((board, depth, learner)),
         }
     }
+}
+
+/// Gives whether it came to a certificate. Its steps are small, so it ends soon either way.
+fn by_waypoints(job: &Arc<Job>, host: &Arc<dyn Host>, Problem { program, shared, .. }: &Problem) -> bool {
+    let detail = Detail { is_rich: false, is_transparent: true, has_waypoints: true };
+    let attempt = || {
+        program.functions.iter().find(|function| needs_waypoints(program, function))?;
+        let board = Board::new(
+            job,
+            host,
+            Problem::new(&job.program, shared.clone(), detail, &job.options).ok()?,
+            None,
+        );
+        let guess = board.learner(0, 1)?.run(job.options.patience)?;
+        Some(board.conclude(0, &guess))
+    };
+    attempt() == Some(true)
 }

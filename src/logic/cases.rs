@@ -62,5 +62,7 @@ fn fixed(formula: &Formula) -> Option<(Var, Term)> {
 fn is_table(formula: &Formula) -> bool {
     let cases = formula.disjuncts();
     let fixing = cases.iter().filter(|case| case.conjuncts().iter().any(|part| fixed(part).is_some()));
-    cases.len() >= LEAST_CASES && 2 * fixing.count() >= cases.len()
+    // The type of an array that was often updated is wide too, but most of it is one case.
+    let is_even = cases.iter().all(|case| case.size() <= formula.size() / 2);
+    cases.len() >= LEAST_CASES && is_even && 2 * fixing.count() >= cases.len()
 }

@@ -18,6 +18,7 @@ mod transparency;
 mod views;
 mod vocabulary;
 mod walk;
+mod waypoints;
 
 pub use effects::Effects;
 pub use emit::{Emitted, emit};
@@ -27,6 +28,7 @@ pub use tidy::Style;
 pub use transparency::transparent;
 pub use vocabulary::{Vocabulary, cell_leaves};
 pub use walk::each_part;
+pub use waypoints::needs_waypoints;
 
 use super::measures::Gauge;
 use super::ownership::Slot;
@@ -65,6 +67,8 @@ pub enum UnknownKind {
     Precondition,
     Postcondition,
     Invariant,
+    /// After a branch in a long body. A proof from there on uses nothing earlier.
+    Waypoint,
     /// Whether a reference is null.
     Nullness,
     /// Of an array's elements, or of a cell in a recursive structure.

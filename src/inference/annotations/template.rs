@@ -6,7 +6,7 @@
 
 use super::effects::Effects;
 use super::vocabulary::Vocabulary;
-use super::{Annotations, Edit, Parameter, Unknown, UnknownKind, transparent};
+use super::{Annotations, Edit, Parameter, Unknown, UnknownKind, needs_waypoints, transparent};
 use crate::elaboration::Changes;
 use crate::inference::measures::{Gauge, Selection};
 use crate::inference::ownership::{Decision, Plan, Slot, is_declared};
@@ -36,6 +36,8 @@ pub struct Detail {
     pub is_rich: bool,
     /// An output is `body()` wherever it can be.
     pub is_transparent: bool,
+    /// A long body has a predicate after each branch.
+    pub has_waypoints: bool,
 }
 
 /// Where the type at hand goes.
@@ -126,6 +128,9 @@ pub fn template(
             });
             builder.decide(&block.end, (scope, None), &decisions, &inputs);
         });
+        if detail.has_waypoints && needs_waypoints(program, function) {
+            builder.waypoints(&inputs);
+        }
     }
     builder.name_regions();
     builder.annotations

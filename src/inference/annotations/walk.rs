@@ -75,7 +75,7 @@ impl Annotations {
     pub fn each_formula(&mut self, program: &Program, visit: &mut dyn FnMut(&mut Formula)) {
         self.signatures.values_mut().flat_map(frames).for_each(|frame| visit(&mut frame.fact));
         for edit in self.edits.values_mut().flatten() {
-            if let Edit::Invariant(frame, _) = edit {
+            if let Edit::Invariant(frame, _) | Edit::After(frame) = edit {
                 visit(&mut frame.fact);
             }
         }

@@ -1,8 +1,8 @@
 //! Shuffles: those that the program has, and those that a must-alias fact allows.
 
 use super::Decision;
-use super::flow::{Flow, State};
 use super::ledger::{Priority, Reason};
+use super::state::{Flow, State};
 use super::tree::{Node, Tree};
 use crate::elaboration::Loan;
 use crate::logic::{Amount, Constraint, Var};
@@ -226,6 +226,16 @@ impl Flow<'_, '_> {
 
     pub fn has_aliases(&self, state: &State, x: Var) -> bool {
         Flow::pointers(state, x).iter().any(|path| !self.aliases(state, path).is_empty())
+    }
+
+    pub fn bind(&mut self, state: &mut State, x: Var, mut tree: Tree) {
+        let leaves = tree.leaves_mut();
+        let has_pointers = !leaves.is_empty();
+        leaves.into_iter().for_each(|node| node.marks.push(self.ledger.mark()));
+        if has_pointers {
+            state.insert(x, tree);
+        }
+        self.forget_lone_marks(state, x);
     }
 
     /// Drops the marks of `x` that nothing else bears, but for the newest, so that they do not pile up.

@@ -2,43 +2,19 @@
 
 use super::aliases::{Needs, is_same_anchor};
 use super::boundary::boundary;
-use super::ledger::{Ledger, Priority, Reason, is_among};
+use super::ledger::{Ledger, Reason};
 use super::liveness::{Liveness, operands};
+use super::state::{Flow, Offer, State};
 use super::tree::Tree;
 use super::{Boundary, Decision, Slot};
 use crate::elaboration::{self, Demand, Temporaries, ascription_in};
-use crate::logic::{Amount, Constraint, Var};
+use crate::logic::{Amount, Var};
 use crate::syntax::core::{
-    Action, Anchor, Binding, Block, Branch, End, FunctionId, Hint, Located, Point, Program, Side, Site,
-    Statement, Test, Value,
+    Action, Anchor, Binding, Block, Branch, End, Hint, Located, Point, Program, Side, Site, Statement, Test,
+    Value,
 };
 use crate::syntax::{ShapeId, annotation};
-use crate::typing::Definition;
 use rustc_hash::FxHashSet;
-
-/// The trees of the variables that are not integers. A block's value stands under ν.
-pub type State = im::OrdMap<Var, Tree>;
-
-/// A decision, and the condition under which the elaborator's default does as well.
-pub struct Offer {
-    pub point: Point,
-    pub decision: Decision,
-    pub needless: Option<Constraint>,
-}
-
-pub struct Flow<'a, 'p> {
-    pub program: &'p Program,
-    pub ledger: &'a mut Ledger<'p>,
-    pub offers: &'a mut Vec<Offer>,
-    pub banned: &'a FxHashSet<Point>,
-    pub temporaries: Temporaries<'a>,
-    pub liveness: Liveness,
-    pub definitions: &'a [Definition],
-    pub boundaries: &'a [Boundary],
-    pub function: FunctionId,
-    /// The state at the start of each loop around the statement at hand.
-    pub heads: Vec<State>,
-}
 
 /// What becomes of a block's value.
 #[derive(Clone, Copy)]
@@ -86,40 +62,6 @@ pub fn constrain<'p>(
 }
 
 impl Flow<'_, '_> {
-    pub fn offer(&mut self, point: Point, decision: Decision, needless: Option<Constraint>) {
-        needless.iter().for_each(|needless| self.ledger.wish(Priority::Default, needless.clone()));
-        let trees = match &decision {
-            Decision::Share(_, tree) | Decision::JoinedValue(tree) => vec![tree],
-            Decision::Shuffle(sides) | Decision::Recover(sides) => {
-                sides.iter().map(|(_, tree)| tree).collect()
-            }
-            Decision::Join(trees) | Decision::Invariant(trees) => {
-                trees.iter().map(|(_, tree)| tree).collect()
-            }
-        };
-        let round = Constraint::All(
-            trees.into_iter().flat_map(Tree::amounts).map(|amount| is_among(amount, &[4, 2, 1, 0])).collect(),
-        );
-        self.ledger.wish(Priority::Round, Constraint::Any(needless.iter().cloned().chain([round]).collect()));
-        self.offers.push(Offer { point, decision, needless });
-    }
-
-    pub fn tree(&self, state: &State, var: Var) -> Tree {
-        state.get(&var).cloned().unwrap_or_else(|| {
-            Tree::of_shape(&self.program.shapes, self.program.var(var).shape, &mut |_| Amount::Zero)
-        })
-    }
-
-    pub fn bind(&mut self, state: &mut State, x: Var, mut tree: Tree) {
-        let leaves = tree.leaves_mut();
-        let has_pointers = !leaves.is_empty();
-        leaves.into_iter().for_each(|node| node.marks.push(self.ledger.mark()));
-        if has_pointers {
-            state.insert(x, tree);
-        }
-        self.forget_lone_marks(state, x);
-    }
-
     fn needs_at_end(&self, state: &State, end: &Located<End>, goal: Goal) -> Needs {
         let (End::Value(x) | End::Return(x)) = &end.kind else { return Needs::default() };
         let mut needs = Needs { used: vec![x.var], joined: Vec::new() };

@@ -13,6 +13,7 @@ mod loops;
 mod moves;
 mod presolve;
 mod solve;
+mod state;
 mod tree;
 
 pub use boundary::is_declared;
@@ -51,7 +52,7 @@ pub enum Decision {
     Recover([(Path, Tree); 2]),
     /// What variables of recursive shape have after a branch.
     Join(Vec<(Var, Tree)>),
-    /// What the value of a branch has, if its shape is recursive.
+    /// What the value of a branch or a large new structure has, if its shape is recursive.
     JoinedValue(Tree),
     /// What the variables that a loop uses have at each turn.
     Invariant(Vec<(Var, Tree)>),

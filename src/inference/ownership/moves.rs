@@ -1,12 +1,16 @@
 //! How each simple statement moves ownership.
 
-use super::flow::{Flow, State};
 use super::ledger::{Priority, Reason};
+use super::state::{Flow, State};
 use super::tree::{Held, Tree};
 use super::{Boundary, Decision, Slot};
 use crate::elaboration::{Demand, inspected};
 use crate::logic::{Amount, Constraint, Var};
 use crate::syntax::core::{Action, Binding, FunctionId, Path, Point, Projection, Site, Statement, Value};
+
+/// Each statement walks the types that it touches. So a structure that is built cell by cell gets a named type whenever
+/// it has this many, and from then on is known by an invariant.
+const LARGEST_UNFOLDED: usize = 40;
 
 impl Flow<'_, '_> {
     pub fn give_result(&mut self, state: &mut State, x: &Binding) -> Tree {
@@ -38,7 +42,16 @@ impl Flow<'_, '_> {
         }
         match &statement.kind {
             Action::Let(x, value) => {
-                let tree = self.value(state, point, x, value);
+                let mut tree = self.value(state, point, x, value);
+                let can_fold =
+                    matches!(value, Value::MkRef(_)) && x.types.is_empty() && x.site != Site::Implicit;
+                if can_fold
+                    && tree.amounts().len() > LARGEST_UNFOLDED
+                    && self.program.shapes.is_recursive(self.program.var(x.var).shape)
+                {
+                    let folded = self.fold(Some(&mut tree), x.var);
+                    self.offer(point, Decision::JoinedValue(folded), None);
+                }
                 self.bind(state, x.var, tree);
                 x.types.iter().for_each(|ty| self.ascribe(state, x.var, ty));
             }

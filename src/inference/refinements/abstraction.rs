@@ -2,6 +2,7 @@
 //!
 //! They are the strongest that the points seen so far allow, and each new point can only weaken them.
 
+use super::effort::{Effort, Hints};
 use super::orders::{Orders, cases_of_measures};
 use super::region::{Region, Template};
 use super::system::parameter;
@@ -12,20 +13,6 @@ use crate::logic::{Formula, Integer, Kind, Term, Var};
 use itertools::Itertools;
 
 const MOST_CASES: usize = 60;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Effort {
-    /// Like the next, but nothing is said of the contents of arrays and recursive structures.
-    Shallow,
-    /// Cases for null and for index ranges.
-    Plain,
-    /// Also for the program's conditions.
-    Conditional,
-    /// Like the last with fewer bounds, but with congruences, and with finer ranges of an array's indices.
-    Patterned,
-    /// Also for how each two parameters compare.
-    Thorough,
-}
 
 struct Case {
     guard: Formula,
@@ -44,15 +31,6 @@ pub struct Abstraction {
     orders: Orders,
     /// An equality that mentions no parameter from here on is known elsewhere, and left out.
     first_own: usize,
-}
-
-/// What the program suggests for one predicate.
-pub struct Hints<'a> {
-    pub conditions: &'a [Formula],
-    pub constants: &'a [i64],
-    /// If there are any, they are the only cases.
-    pub ranges: Vec<Formula>,
-    pub has_remainder: bool,
 }
 
 fn trichotomy(difference: &Term) -> [Formula; 3] {

@@ -1,7 +1,8 @@
 //! Guesses invariants from the states that runs reach, and weakens them until they are inductive.
 
-use super::abstraction::{Abstraction, Effort, Hints};
+use super::abstraction::Abstraction;
 use super::conditions::Conditions;
+use super::effort::{Effort, Hints};
 use super::ranges::Ranges;
 use super::{Clause, Extent, Goal, Lemmas, System};
 use crate::inference::annotations::{Solution, Unknown, UnknownKind, instantiate};

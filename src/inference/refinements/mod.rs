@@ -3,6 +3,7 @@
 mod abstraction;
 mod atoms;
 mod conditions;
+mod effort;
 mod external;
 mod guess;
 mod horn;
@@ -18,7 +19,7 @@ mod separate;
 mod system;
 mod templates;
 
-pub use abstraction::Effort;
+pub use effort::Effort;
 pub use external::External;
 pub use guess::{Guess, Observation, guess};
 pub use horn::{horn_problem, with_lemmas};

@@ -176,7 +176,8 @@ impl System {
                 Extent::Nearby if last_checks.get(&obligation.function) != Some(&position) => NEARBY,
                 _ => usize::MAX,
             };
-            let body = relevant_facts(&mut index, obligation, reach);
+            let body = since_waypoint(obligation, unknowns)
+                .unwrap_or_else(|| relevant_facts(&mut index, obligation, reach));
             let body = match body.iter().any(Formula::has_quantifier) {
                 true => ground(&Formula::all(body), &obligation.goal, 1).conjuncts().to_vec(),
                 false => body,
@@ -256,6 +257,14 @@ impl System {
         };
         cases.into_iter().zip(&self.unknowns).map(assemble).collect()
     }
+}
+
+/// The hypothesis and the facts from the last waypoint on, if there is one. The one before it says what its branch did.
+fn since_waypoint(obligation: &Obligation, unknowns: &[Unknown]) -> Option<Vec<Formula>> {
+    unknowns.iter().find(|unknown| unknown.kind == UnknownKind::Waypoint)?;
+    let is_waypoint = |fact: &Formula| matches!(fact.kind(), Kind::Unknown(it) if unknowns[it.predicate.0 as usize].kind == UnknownKind::Waypoint);
+    let count = obligation.facts.iter().position(is_waypoint)? + 2;
+    Some(obligation.facts.iter().take(count).chain([&obligation.hypothesis]).cloned().collect())
 }
 
 /// The hypothesis, and up to `reach` facts that bear on the goal. In a long function, that leaves out most.

@@ -1,6 +1,6 @@
 //! The linear terms whose bounds are tracked.
 
-use super::abstraction::{Effort, Hints};
+use super::effort::{Effort, Hints};
 use super::region::Template;
 use crate::logic::{Atom, Formula, Integer};
 use itertools::Itertools;
