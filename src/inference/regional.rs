@@ -4,7 +4,7 @@
 use super::annotations::{Detail, needs_waypoints, transparent};
 use super::problem::Problem;
 use super::provers::Board;
-use super::sharing::{Shared, better_shared, nested_arrays, written};
+use super::sharing::{Shared, better_shared, nested_arrays, share, written};
 use super::{Host, Job};
 use crate::logic::Stop;
 use std::cell::OnceCell;
@@ -55,14 +55,15 @@ pub fn stand_by(job: &Arc<Job>, host: &Arc<dyn Host>) -> Sender<()> {
 pub fn attempt(job: &Arc<Job>, host: &Arc<dyn Host>, first: &Arc<Board>) {
     let has_regions = !first.problem.program.regions.is_empty();
     let has_transparent = !transparent(&first.problem.program).is_empty();
-    if by_waypoints(job, host, &first.problem) {
+    let wider = wider(&first.problem);
+    if by_waypoints(job, host, wider.as_ref().unwrap_or(&first.problem.shared)) {
         return;
     }
     let short_try = || first.learner(0, SETTINGS[0].0)?.run(TURN / 4);
     if has_regions && has_transparent && short_try().is_some_and(|guess| first.conclude(0, &guess)) {
         return;
     }
-    let (wider, boards) = (wider(&first.problem), <[OnceCell<_>; 3]>::default());
+    let boards = <[OnceCell<_>; 3]>::default();
     let pose = |shared: &Shared, is_rich| {
         Problem::new(
             &job.program,
@@ -95,7 +96,7 @@ pub fn attempt(job: &Arc<Job>, host: &Arc<dyn Host>, first: &Arc<Board>) {
     let (mut working, mut turns) = (VecDeque::new(), 0_u32);
     while !Stop::is_due_here() {
         // The earlier a learner comes, the likelier it is, so each has longer to wait than the one before.
-        if working.is_empty() || working.len() < MOST_AT_ONCE && turns > 2 && turns.is_power_of_two() {
+        if working.is_empty() || working.len() < MOST_AT_ONCE && turns > 1 && turns.is_power_of_two() {
             working.extend(waiting.next());
         }
         let Some((board, depth, mut learner)) = working.pop_front() else { return };
@@ -109,7 +110,8 @@ pub fn attempt(job: &Arc<Job>, host: &Arc<dyn Host>, first: &Arc<Board>) {
 }
 
 /// Gives whether it came to a certificate. Its steps are small, so it ends soon either way.
-fn by_waypoints(job: &Arc<Job>, host: &Arc<dyn Host>, Problem { program, shared, .. }: &Problem) -> bool {
+fn by_waypoints(job: &Arc<Job>, host: &Arc<dyn Host>, shared: &Shared) -> bool {
+    let program = &share(&job.program, shared);
     let detail = Detail { is_rich: false, is_transparent: true, has_waypoints: true };
     let attempt = || {
         program.functions.iter().find(|function| needs_waypoints(program, function))?;

@@ -115,6 +115,8 @@ pub struct Parameter {
     pub subject: u8,
     /// The parameter for what this one was on entry.
     pub earlier: Option<usize>,
+    /// For an entry of a table, comparisons of the parameters without which it means nothing.
+    pub in_range: Vec<Formula>,
 }
 
 /// A formula over [`Var::parameter`] for each predicate.

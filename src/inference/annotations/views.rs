@@ -7,7 +7,7 @@
 use super::accesses::Access;
 use super::template::{Builder, Scalar};
 use super::{Parameter, UnknownKind};
-use crate::logic::{Formula, Integer, Term, Var};
+use crate::logic::{Atom, Formula, Integer, Term, Var};
 use crate::syntax::Shape;
 use crate::syntax::annotation::{Region, RegionId, Table};
 use crate::syntax::core::Program;
@@ -120,15 +120,48 @@ impl Builder<'_> {
 
         let mut views = several.iter().map(|id| viewer.cells(&plain, *id)).collect_vec();
         arrays.iter().for_each(|array| views.extend(viewer.elements(&plain, array, &arrays)));
-        let mut facts = vec![self.unknown(plain.0.clone(), first_own, setting.kind)];
+        let mut facts = vec![self.unknown(viewer.arguments(&plain), first_own, setting.kind)];
         for (range, view) in views {
-            facts.push(Formula::forall(&range.implies(&self.unknown(view.0, plain.0.len(), setting.kind))));
+            facts.push(Formula::forall(&range.implies(&self.unknown(
+                viewer.arguments(&view),
+                plain.0.len(),
+                setting.kind,
+            ))));
         }
         Formula::all(facts)
     }
 }
 
 impl Viewer<'_> {
+    /// The view, with each entry's range.
+    fn arguments(&self, view: &View) -> Vec<(Term, Parameter)> {
+        let restated = |term: &Term| {
+            term.summands().iter().try_fold(Term::from(term.constant().clone()), |sum, (atom, k)| {
+                let position = view.0.iter().position(|(other, _)| *other == atom.clone().into())?;
+                Some(&sum + &Term::from(Var::parameter(position)).scaled(k))
+            })
+        };
+        let ranged = |(term, parameter): &(Term, Parameter)| {
+            let mut in_range = Vec::new();
+            term.each_atom(&mut |atom| {
+                let Atom::Entry(terms) = atom else { return };
+                in_range.extend(restated(&terms[1]).map(|pointer| !Formula::zero(pointer)));
+                let is_own = |table: Table| [table.now, table.before].map(Term::from).contains(&terms[0]);
+                let region = self.program.regions.iter().find(|region| region.tables().any(is_own));
+                if let Some((index, length)) =
+                    terms.get(2).and_then(restated).zip(region.and_then(|it| it.length))
+                {
+                    in_range.push(Formula::at_most(&0.into(), &index));
+                    in_range.extend(
+                        restated(&now(length, &terms[1..2])).map(|length| Formula::less(&index, &length)),
+                    );
+                }
+            });
+            (term.clone(), Parameter { in_range, ..parameter.clone() })
+        };
+        view.0.iter().map(ranged).collect()
+    }
+
     /// Each field of a region, with the region that it points into.
     fn fields(&self, id: RegionId) -> Vec<(Table, Option<RegionId>)> {
         let (shapes, region) = (&self.program.shapes, self.program.region(id));

@@ -76,6 +76,22 @@ impl Linear {
 }
 
 impl Literal {
+    /// `None` unless it is a linear comparison of parameters.
+    pub fn of(formula: &Formula) -> Option<Literal> {
+        match formula.kind() {
+            Kind::Not(inner) => {
+                Literal::of(inner).map(|literal| Literal { is_positive: !literal.is_positive, ..literal })
+            }
+            Kind::Zero(term) => {
+                Some(Literal { term: Linear::of(term)?, relation: Relation::Zero, is_positive: true })
+            }
+            Kind::NonPositive(term) => {
+                Some(Literal { term: Linear::of(term)?, relation: Relation::NonPositive, is_positive: true })
+            }
+            _ => None,
+        }
+    }
+
     pub fn holds(&self, point: &[i64]) -> bool {
         let value = self.term.value(point);
         self.is_positive
@@ -182,6 +198,9 @@ impl Vocabulary {
         let mut list = List::default();
         for condition in self.conditions[predicate].iter().unique().take(4 * MOST_CONDITIONS) {
             list.add(&condition.term.summands, condition.term.constant, condition.relation, Use::Case, 0);
+        }
+        for range in parameters.iter().flat_map(|parameter| &parameter.in_range).filter_map(Literal::of) {
+            list.add(&range.term.summands, range.term.constant, range.relation, Use::Case, 1);
         }
         flags.iter().for_each(|flag| list.add(&[(*flag, 1)], 0, Relation::Zero, Use::Case, 0));
         for x in values.iter().copied() {

@@ -59,11 +59,8 @@ impl<'a> Learner<'a> {
     /// For lemmas of up to `guards` guards.
     pub fn new(system: &'a System, observations: &[Observation], guards: usize) -> Learner<'a> {
         let mut vocabulary = Vocabulary::new(system);
-        let evidence = |index| {
-            Evidence::new(system.unknown_of(index), vocabulary.candidates(index, system.unknown_of(index)))
-        };
-        let mut evidence = (0..system.predicates.len()).map(evidence).collect_vec();
-        let mut defining = vec![Vec::new(); evidence.len()];
+        let mut samples = vec![Vec::new(); system.predicates.len()];
+        let mut defining = vec![Vec::new(); samples.len()];
         for (index, clause) in system.clauses.iter().enumerate() {
             if let Goal::Head(head) = &clause.goal {
                 defining[head.predicate.0 as usize].push(index);
@@ -74,9 +71,14 @@ impl<'a> Learner<'a> {
             if let Some((number, point)) =
                 number.filter(|number| !defining[*number].is_empty()).zip(point(values))
             {
-                evidence[number].add(point);
+                samples[number].push(point);
             }
         }
+        let evidence = |(index, samples)| {
+            let unknown = system.unknown_of(index);
+            Evidence::new(unknown, vocabulary.candidates(index, unknown), samples)
+        };
+        let evidence = samples.into_iter().enumerate().map(evidence).collect();
         Learner {
             system,
             evidence,

@@ -2,7 +2,7 @@
 
 use super::atoms::{Candidate, Literal, Relation, Use};
 use super::hull::Hull;
-use crate::inference::annotations::Unknown;
+use crate::inference::annotations::{Parameter, Unknown};
 use crate::logic::Formula;
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
@@ -31,6 +31,8 @@ pub struct Evidence {
     candidates: Vec<Candidate>,
     /// By parameter: the bits that it gives a lemma, and then those that a lemma needs.
     subjects: (Vec<u8>, u8),
+    /// By parameter, the ends of its range that some run was outside of. A lemma speaks of it only within them.
+    ranges: Vec<Vec<Literal>>,
     visible: Vec<usize>,
     /// Those of them that no equality of all the points determines.
     free: Vec<usize>,
@@ -50,10 +52,15 @@ pub struct Evidence {
 pub type Ranked = (Lemma, f64);
 
 impl Evidence {
-    pub fn new(unknown: &Unknown, candidates: Vec<Candidate>) -> Evidence {
+    pub fn new(unknown: &Unknown, candidates: Vec<Candidate>, samples: Vec<Vec<i64>>) -> Evidence {
         let subjects = unknown.parameters.iter().map(|parameter| parameter.subject).collect_vec();
         let needed = subjects.iter().fold(0, |all, bits| all | bits);
-        Evidence {
+        let is_left = |end: &Literal| samples.iter().any(|point| !end.holds(point));
+        let range = |parameter: &Parameter| {
+            parameter.in_range.iter().filter_map(Literal::of).filter(is_left).collect()
+        };
+        let mut evidence = Evidence {
+            ranges: unknown.parameters.iter().map(range).collect(),
             columns: vec![FixedBitSet::new(); candidates.len()],
             candidates,
             subjects: (subjects, needed),
@@ -64,7 +71,9 @@ impl Evidence {
             rows: FxHashSet::default(),
             hulls: FxHashMap::default(),
             shares: Vec::new(),
-        }
+        };
+        samples.into_iter().for_each(|point| evidence.add(point));
+        evidence
     }
 
     /// Whether no lemma can exclude the point.
@@ -86,7 +95,11 @@ impl Evidence {
 
     fn true_at(&self, point: &[i64]) -> FixedBitSet {
         let mut row = FixedBitSet::with_capacity(self.candidates.len());
-        row.extend(self.candidates.iter().positions(|candidate| candidate.literal.holds(point)));
+        let is_within = self.ranges.iter().map(|ends| ends.iter().all(|end| end.holds(point))).collect_vec();
+        let holds = |Candidate { literal, .. }: &Candidate| {
+            literal.holds(point) && literal.term.summands.iter().all(|(at, _)| is_within[*at])
+        };
+        row.extend(self.candidates.iter().positions(holds));
         row
     }
 
@@ -98,6 +111,10 @@ impl Evidence {
     fn ranked(&self, guards: &[usize], denial: Literal, weight: f64) -> Option<Ranked> {
         let mut literals =
             guards.iter().map(|guard| self.candidates[*guard].literal.clone()).chain([denial]).collect_vec();
+        let mentioned = literals.iter().flat_map(|literal| &literal.term.summands);
+        let ends = mentioned.flat_map(|(at, _)| &self.ranges[*at]).cloned().collect_vec();
+        let weight = weight - 0.4 * ends.iter().unique().count() as f64;
+        literals = ends.into_iter().chain(literals).unique().collect();
         literals.sort_by_key(|literal| self.bits(literal) != 0);
         let is_about = literals.iter().fold(0, |bits, literal| bits | self.bits(literal)) == self.subjects.1;
         is_about
@@ -138,8 +155,9 @@ impl Evidence {
         if self.shares.is_empty() {
             self.weigh();
         }
-        let holds = |at: &usize| points.iter().all(|point| self.candidates[*at].literal.holds(point));
-        let cheapest = (0..self.candidates.len()).filter(holds).sorted_by_key(|at| self.candidates[*at].cost);
+        let rows = points.iter().map(|point| self.true_at(point));
+        let common = rows.reduce(|a, b| &a & &b).unwrap_or_default();
+        let cheapest = common.ones().sorted_by_key(|at| self.candidates[*at].cost);
         let mut true_here = FixedBitSet::with_capacity(self.candidates.len());
         true_here.extend(cheapest.unique_by(|at| self.shares[*at].0));
         let mut found = self.equalities(points[0], &true_here, guards);
