@@ -32,6 +32,24 @@ impl<'a> Glossary<'a> {
         self.program.vars.get(var.index()).filter(|_| var.0 >= Var::RESERVED)?.name.as_deref()
     }
 
+    /// The name of a region's table, and whether it takes an index.
+    pub(super) fn table(&self, var: Var) -> Option<(String, bool)> {
+        let region = self.program.regions.iter().find(|region| region.tables().any(|it| it.now == var))?;
+        let is_indexed = var != region.count.now;
+        let unnamed = || format!("{}.{}", region.name, if is_indexed { "length" } else { "count" });
+        Some((self.written(var).map_or_else(unnamed, str::to_owned), is_indexed))
+    }
+
+    /// The table that a ghost is one state of, and where that state began.
+    pub(super) fn state_of(&self, origins: &Origins, ghost: Var) -> Option<((String, bool), Span)> {
+        match origins.get(&ghost)? {
+            Origin::Place(Path { root: var, .. }, span) | Origin::Frame(var, span) => {
+                Some((self.table(var.as_free())?, *span))
+            }
+            Origin::Reading(..) => None,
+        }
+    }
+
     /// The text of a span on one line, cut short after `most` characters.
     pub fn excerpt(&self, span: Span, most: usize) -> String {
         let words = self.source.slice(span).split_whitespace();
@@ -47,8 +65,9 @@ impl<'a> Glossary<'a> {
         let Some(info) = self.program.vars.get(var.index()).filter(|_| var != Var::NU) else {
             return "result".into();
         };
-        if let Some(name) = &info.name {
-            return name.to_string();
+        if let Some(name) = self.table(var).map(|(name, _)| name).or(info.name.as_deref().map(str::to_owned))
+        {
+            return name;
         }
         let text = self.excerpt(info.span, 32);
         let line = self.source.line_of(info.span.start);

@@ -63,6 +63,14 @@ impl Names for Namer<'_> {
         let is_users = |path: &&Path| glossary.written(path.root).is_some();
         let written = |var: Var| glossary.written(var.as_free()).map(str::to_owned);
         let line = |span: &crate::syntax::Span| glossary.source.line_of(span.start);
+        if let Some(((table, _), span)) = glossary.state_of(self.origins, var) {
+            let is_first = glossary.program.functions.iter().any(|function| function.header == span);
+            return match home.filter(|path| is_users(path) || glossary.table(path.root).is_some()) {
+                Some(path) => glossary.path(path),
+                None if is_first => format!("({table} on entry)"),
+                None => format!("({table} after line {})", line(&span)),
+            };
+        }
         match (home.filter(is_users), self.origins.get(&var)) {
             (Some(path), _) => glossary.path(path),
             (_, Some(Origin::Frame(ghost, _))) if written(*ghost).is_some() => {

@@ -2,7 +2,7 @@
 
 use super::{Glossary, Namer};
 use crate::checker::{Mismatch, Premise, Rejection};
-use crate::logic::{FactIndex, Formula, Integer, Names, Sort, Term, Var, Verdict};
+use crate::logic::{Atom, FactIndex, Formula, Integer, Names, Sort, Term, Var, Verdict};
 use crate::syntax::Diagnostic;
 use crate::syntax::core::{Action, Path, Value};
 use crate::typing::{Ownership, Target, Type};
@@ -19,7 +19,13 @@ pub fn explain_rejection(glossary: &Glossary, rejection: &Rejection) -> Diagnost
         .mismatch
         .as_ref()
         .map_or_else(|| "this".into(), |mismatch| subject(glossary, &mismatch.place));
-    let mut diagnostic = Diagnostic::new(rejection.span, headline(rejection, &subject));
+    let turn = loop_fault(glossary, rejection);
+    let headline =
+        turn.as_ref().map_or_else(|| headline(rejection, &subject), |(headline, _)| headline.clone());
+    let mut diagnostic = Diagnostic::new(rejection.span, headline);
+    if let Some((_, Some(help))) = turn {
+        diagnostic = diagnostic.help(help);
+    }
     if let Some(arm) = rejection.arm {
         diagnostic = diagnostic
             .label(rejection.span, format!("not reached by the `{}` branch", ["then", "else"][arm]));
@@ -63,9 +69,47 @@ fn subject(glossary: &Glossary, place: &Path) -> String {
     if place.root == Var::NU { "the result".into() } else { format!("`{}`", glossary.path(place)) }
 }
 
+fn cannot(rejection: &Rejection) -> &'static str {
+    if rejection.is_undecided() { "the solver could not decide whether" } else { "cannot prove that" }
+}
+
+/// The headline, and perhaps a help, where a loop's invariant fails on entry or is not kept.
+fn loop_fault(glossary: &Glossary, rejection: &Rejection) -> Option<(String, Option<String>)> {
+    let (fails, holds) = match rejection.rule {
+        "T-Loop" => ("does not hold on entry", "holds on entry"),
+        "T-Again" => ("is not kept", "is kept by each turn"),
+        _ => return None,
+    };
+    let place = rejection.mismatch.as_ref().map(|mismatch| &mismatch.place);
+    let mut is_listed = false;
+    glossary.program.function(rejection.function).body.each_statement(&mut |statement| {
+        if let Action::Loop(repeated) = &statement.kind {
+            let written = repeated.invariant.iter().filter(|frame| frame.span == rejection.span);
+            is_listed |=
+                written.flat_map(|frame| &frame.entries).any(|(x, _)| Some(*x) == place.map(|it| it.root));
+        }
+    });
+    let subject = place.map(|place| subject(glossary, place));
+    Some(match (rejection.premise, subject) {
+        (Premise::Refinement | Premise::Elements | Premise::Ownership | Premise::Identity, Some(subject))
+            if !is_listed && rejection.rule == "T-Again" =>
+        {
+            let help = format!("give {subject} a type that every turn keeps, in `@invariant(…)`");
+            (format!("the loop changes {subject}, which its invariant does not list"), Some(help))
+        }
+        (Premise::Ownership, Some(subject)) => {
+            (format!("the loop's invariant {fails}: {subject} has too little ownership"), None)
+        }
+        (Premise::Refinement | Premise::Elements | Premise::Fact, subject) => {
+            let about = subject.map(|subject| format!(", for {subject}")).unwrap_or_default();
+            (format!("{} the loop's invariant {holds}{about}", cannot(rejection)), None)
+        }
+        _ => return None,
+    })
+}
+
 fn headline(rejection: &Rejection, subject: &str) -> String {
-    let cannot =
-        if rejection.is_undecided() { "the solver could not decide whether" } else { "cannot prove that" };
+    let cannot = cannot(rejection);
     let wanted = match rejection.rule {
         "T-Call" => "the type that the callee needs",
         "T-Exit" => "the type that the signature promises",
@@ -204,6 +248,7 @@ fn explain_implication(
         .chain(hypothesis.conjuncts())
         .map(|fact| namer.tidy(fact))
         .filter(|fact| !fact.is_top())
+        .unique()
         .collect();
     if !goal.is_bottom() {
         diagnostic = diagnostic.note(format!("to prove: {}", namer.formula(goal)));
@@ -215,8 +260,13 @@ fn explain_implication(
     let Verdict::Refuted(values) = verdict else {
         return diagnostic.help("the solver gave up, so the program may still be well typed");
     };
+    // Z3 saw only some instances of a `forall`, so its values may break another.
+    if known.iter().chain([goal]).any(Formula::has_quantifier) {
+        return diagnostic.help("a `forall` is used only at the indices in sight, so this may still be true");
+    }
     let mut shown = written_values(glossary, rejection, values);
-    for var in vars.into_iter().chain(known.iter().flat_map(Formula::vars)) {
+    let is_number = |var: &Var| !matches!(glossary.state_of(&rejection.origins, *var), Some(((_, true), _)));
+    for var in vars.into_iter().chain(known.iter().flat_map(Formula::vars)).filter(is_number) {
         shown.extend(values.get(&var).map(|value| assignment(namer.name(var), namer.sort(var), value)));
     }
     match shown.into_iter().unique().take(VALUES_SHOWN).join(", ") {
@@ -241,6 +291,7 @@ fn written_values(
     let value = |name: Term| {
         let mut known = true;
         name.each_var(&mut |ghost| known &= values.contains_key(&ghost));
+        name.each_atom(&mut |atom| known &= !matches!(atom, Atom::Entry(_)));
         known.then(|| name.eval(&|ghost| values[&ghost].clone()))
     };
     let shown = |var: Var| {

@@ -34,6 +34,7 @@ fn typeset_with(flags: &[&str], program: &str, status: i32) {
 fn every_rule_and_awkward_names() {
     typeset(include_str!("../viewing/programs/data.imp"), 0);
     typeset(include_str!("../viewing/programs/names.imp"), 0);
+    typeset(include_str!("../viewing/programs/tables.imp"), 0);
 }
 
 #[test]

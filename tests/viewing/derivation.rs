@@ -26,7 +26,7 @@ fn step<'a>(derivation: &'a Value, rule: &str) -> &'a Value {
 
 #[test]
 fn text() {
-    for name in ["halves", "names", "rejected"] {
+    for name in ["halves", "names", "rejected", "tables"] {
         insta::assert_snapshot!(
             name,
             consort(&["check", "--derivation", "text", &format!("{name}.imp")], "").out

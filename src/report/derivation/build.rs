@@ -119,13 +119,14 @@ impl<'a> Builder<'a, '_> {
             .map(Vec::as_slice));
         let (after, flow) = match (body, &judgment.blocks[..]) {
             (Some(body), _) => {
-                let entry = self.extend(start, judgment);
+                let entry = self.extend(start, judgment.after.as_ref());
                 self.outline.steps[index].failed |= body.iter().any(|inner| inner.rejected);
                 (entry, entry.and_then(|entry| self.block(body, index, entry)))
             }
             (None, blocks) => {
-                let base = self.inner(blocks, index, start);
-                let after = self.extend(base.unwrap_or(start), judgment);
+                let head = self.loop_head(judgment, index, start);
+                let base = self.inner(blocks, index, head.unwrap_or(start));
+                let after = self.extend(base.unwrap_or(start), judgment.after.as_ref());
                 (after, after)
             }
         };
@@ -155,9 +156,22 @@ impl<'a> Builder<'a, '_> {
         Some(only)
     }
 
-    /// Shows the Γ after a judgment as its difference from `base`, which it descends from.
-    fn extend(&mut self, (base, from): Shown<'a>, judgment: &'a Judgment) -> Option<Shown<'a>> {
-        let after = judgment.after.as_ref()?;
+    /// Adds, as a loop's first step, the T-Sub that leads from its entry to the start of any turn.
+    fn loop_head(&mut self, judgment: &'a Judgment, parent: usize, start: Shown<'a>) -> Option<Shown<'a>> {
+        let first = judgment.blocks.first()?.first().filter(|_| judgment.rule == "T-Loop")?;
+        let head = self.extend(start, Some(&first.before))?;
+        let step = self.text.application("T-Sub", judgment.span, Some(parent), start.1);
+        self.outline.steps.push(Application {
+            text: "the start of any turn".into(),
+            after: Some(head.1),
+            ..step
+        });
+        Some(head)
+    }
+
+    /// Shows a Γ as its difference from `base`, which it descends from.
+    fn extend(&mut self, (base, from): Shown<'a>, after: Option<&'a Environment>) -> Option<Shown<'a>> {
+        let after = after?;
         let touched = after.changed_since(base).chain([Var::NU]).unique();
         let changed = touched.filter(|var| after.get(*var) != base.get(*var)).collect_vec();
         let types = changed.iter().filter_map(|var| Some((*var, after.get(*var)?))).collect_vec();
@@ -185,6 +199,8 @@ impl<'a> Builder<'a, '_> {
         match (judgment.rule, bound) {
             ("T-Prog", _) => "the main body".into(),
             ("T-Exit", _) => "the end of the body".into(),
+            ("T-Loop", _) if excerpt.starts_with('(') => format!("the loop with @invariant{excerpt}"),
+            ("T-Again", _) => "the end of a turn".into(),
             ("T-Var", _) => format!("the value of {excerpt}"),
             ("T-Unfold" | "T-Measure" | "T-Same" | "T-Sub", _) if !excerpt.starts_with(['(', '@']) => {
                 format!("for {excerpt}")

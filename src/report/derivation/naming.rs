@@ -1,7 +1,7 @@
 //! Names for the values of one function. Each stays true wherever it is read, so a type is shown only once.
 //!
 //! `x` is a variable's value, `*p₁` and `*p₂` are what was at `*p` at two times, `‹e›` is a temporary, and
-//! `x′` is a second variable called `x`.
+//! `x′` is a second variable called `x`. The states of a table `value` are `value₁`, `value₂` and so on.
 
 use super::Entry;
 use crate::checker::{Origin, Origins};
@@ -70,6 +70,7 @@ impl<'a> Naming<'a> {
     /// Unique for the user's variables. A temporary needs that only when a formula mentions it.
     fn variable(&self, var: Var) -> String {
         match self.glossary.written(var) {
+            _ if let Some((table, _)) = self.glossary.table(var) => table,
             Some(name) => self.given(var, || (self.primed(name.to_owned()), Sort::Int)),
             None if var == Var::NU => "‹result›".into(),
             None => format!("‹{}›", self.glossary.excerpt(self.glossary.program.var(var).span, 24)),
@@ -81,10 +82,15 @@ impl<'a> Naming<'a> {
     }
 
     fn is_lasting(&self, path: &Path) -> bool {
-        self.glossary.written(path.root).is_some() && !path.steps.contains(&Projection::Deref)
+        self.glossary.written(path.root).is_some()
+            && self.glossary.table(path.root).is_none()
+            && !path.steps.contains(&Projection::Deref)
     }
 
     fn christen(&self, ghost: Var, home: Option<&Path>) -> String {
+        if let Some(((table, _), _)) = self.glossary.state_of(self.origins, ghost) {
+            return self.numbered(table);
+        }
         let written = match self.origins.get(&ghost) {
             Some(Origin::Frame(binder, _)) => self.glossary.written(binder.as_free()),
             Some(Origin::Reading(path, query, _)) => {
@@ -124,7 +130,9 @@ impl<'a> Naming<'a> {
         for (ghost, path, sort) in &places {
             if !self.given.borrow().names.contains_key(ghost) {
                 self.given(*ghost, || (self.christen(*ghost, Some(path)), *sort));
-                if path.root != Var::NU && !path.steps.contains(&Projection::Deref) {
+                let is_mutable =
+                    self.glossary.table(path.root).is_some() || path.steps.contains(&Projection::Deref);
+                if path.root != Var::NU && !is_mutable {
                     self.held.insert(*ghost, (path.clone(), Vec::new()));
                     new.push(*ghost);
                 }
@@ -156,11 +164,15 @@ impl<'a> Naming<'a> {
         let mut ownership = Vec::new();
         self.shares(ty, var.into(), &mut ownership);
         let refine = |leaf: &Type, place: Option<&Path>| self.refinement(leaf, place);
+        let table = self.glossary.table(var);
         Entry {
             id: var.0,
             name: self.variable(var),
-            temporary: var != Var::NU && self.glossary.written(var).is_none(),
-            ty: self.glossary.type_text(self, ty, Some(&var.into()), &refine),
+            temporary: var != Var::NU && table.is_none() && self.glossary.written(var).is_none(),
+            ty: match (table, ty.name().and_then(|name| name.as_var())) {
+                (Some((_, true)), Some(state)) => format!("table {}", self.name(state)),
+                _ => self.glossary.type_text(self, ty, Some(&var.into()), &refine),
+            },
             ownership,
             replaces: false,
         }
