@@ -124,6 +124,7 @@ impl Kernel<'_> {
         self.output = output.substitute(&sigma);
         // A caller keeps its name for each table that the output leaves out.
         for table in self.program.tables().filter(|table| output.get(table.now).is_none()) {
+            unsound!(UnlistedTablesUnchecked => continue);
             self.output.entries.push((table.now, self.type_at(&env, &table.now.into())?));
         }
         Ok((env, sigma))

@@ -66,6 +66,7 @@ impl Kernel<'_> {
             Instantiation::of(frame.ghosts.iter().copied().zip(ghosts.into_iter().map(Term::from)).collect());
         for (position, (x, ty)) in frame.entries.iter().enumerate() {
             let new = ty.substitute(&sigma);
+            unsound!(FramesKeepTables if self.program.is_table(*x) => continue);
             match env.get(*x) {
                 _ if self.program.is_table(*x) => self.retype_table(env, *x, new)?,
                 Some(_) => self.retype(

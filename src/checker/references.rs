@@ -101,11 +101,15 @@ impl Kernel<'_> {
         let is_reference = !matches!(y.target, Target::Array(..));
         let are_null = Formula::all([is_reference.into(), Formula::zero(names[0].clone()), alike.clone()]);
         let has_null = is_reference && names.contains(&0.into());
+        let total = owned(&y.target).plus(&owned(&z.target));
+        unsound!(HalvesDiffer if total.is_full() => let total = total.plus(&total));
+        unsound!(NullsDiffer if total > Ownership::full() => let are_null = Formula::bottom());
         let (surely, possibly) = if y.identity.is_some() && y.identity == z.identity {
             (Formula::top(), Formula::top())
-        } else if has_null || owned(&y.target).plus(&owned(&z.target)) > Ownership::full() {
+        } else if has_null || total > Ownership::full() {
             (are_null.clone(), are_null)
         } else {
+            unsound!(AlikeIsEqual => let are_null = alike.clone());
             (are_null, alike)
         };
         if surely == possibly {

@@ -44,6 +44,9 @@ impl<'a> Kernel<'a> {
     /// ─────────────────────────────────────────────────────────────────────────────────────────── T-New
     /// Γ ⊢ let x = mkarray y in e : τ ⇒ Γ′
     /// ```
+    ///
+    /// R must be the region of x's shape. Only there does the program write each element before it reads one that is
+    /// no integer.
     pub(super) fn t_new(
         &mut self,
         env: &mut Environment,
@@ -52,6 +55,7 @@ impl<'a> Kernel<'a> {
         y: Var,
     ) -> Checked {
         let region = self.region(env, id, is_array)?;
+        self.require(env, Premise::Shape, self.program.region_of(x) == Some(id))?;
         let new = &self.table(env, region.count)? + &1.into();
         self.assume_closed(env, id)?;
         let (indices, values) = match region.length {
@@ -67,6 +71,7 @@ impl<'a> Kernel<'a> {
             env.assume(Formula::forall(&Formula::equal(&self.entry(env, *field, &indices)?, &value)));
         }
         self.note(|| Event::Allocated(id, x));
+        unsound!(NewIsNotCounted => return self.bind(env, x, Type::Shared(id, Refinement::exactly(&new))));
         env.set(region.count.now, Type::exactly(&new), self.span);
         self.bind(env, x, Type::Shared(id, Refinement::exactly(&new)))
     }
@@ -94,7 +99,9 @@ impl<'a> Kernel<'a> {
         let (region, indices) = self.access(env, &self.type_at(env, &y.into())?, i)?;
         let any: Vec<Term> = (0..indices.len()).map(|position| Var::quantified(position).into()).collect();
         let is_written = Formula::all(any.iter().zip(&indices).map(|(k, index)| Formula::equal(k, index)));
+        unsound!(WriteFramesAll => let is_written = Formula::bottom());
         for (field, value) in region.fields.iter().zip(self.stored(env, region, x)?) {
+            unsound!(WriteKeepsTable => continue);
             if self.entry(env, *field, &indices)? == value {
                 continue;
             }
@@ -218,6 +225,7 @@ impl<'a> Kernel<'a> {
                             Formula::at_most(&i64::from(region.length.is_some()).into(), &name),
                             Formula::at_most(&name, &self.table(env, region.count)?),
                         ];
+                        unsound!(NullIsMade => facts.push(not_null(&name)));
                         for length in region.length.iter() {
                             facts.push(Formula::at_most(
                                 &0.into(),
@@ -243,6 +251,7 @@ impl<'a> Kernel<'a> {
             let any: Vec<Term> =
                 (0..=usize::from(region.length.is_some())).map(|at| Var::quantified(at).into()).collect();
             let is_made = in_bounds(&(&any[0] - &1.into()), &self.table(env, region.count)?);
+            unsound!(UnmadeCellsAreClosed => let is_made = Formula::top());
             for leaf in self.contents(env, region, &any)?.leaves() {
                 if matches!(leaf, Type::Shared(id, _) if *id == target) {
                     env.assume(Formula::forall(

@@ -60,6 +60,8 @@ enum Language {
     Paper,
     /// Also tuples, null, recursive types, arrays and `@same`
     Extended,
+    /// Regions, loops, comparisons of pointers and `forall`
+    Shared,
 }
 
 pub fn main(arguments: &Arguments, output: &mut Output) {
@@ -93,6 +95,7 @@ impl Arguments {
         self.fragment.map(|language| match language {
             Language::Paper => Fragment::Paper,
             Language::Extended => Fragment::Extended,
+            Language::Shared => Fragment::Shared,
         })
     }
 

@@ -26,6 +26,7 @@ pub fn ground(query: &Formula, beside: &Formula, rounds: usize) -> Formula {
             assumed.insert(body.clone());
             return forall.clone();
         }
+        unsound!(SkolemsAreReused => skolems = 0);
         skolemised(body, &mut skolems)
     });
     let mut indices = Indices::new(&query, &assumed);
@@ -43,10 +44,19 @@ pub fn ground(query: &Formula, beside: &Formula, rounds: usize) -> Formula {
     })
 }
 
+/// A consequence of `formula` that denies no `forall`. Trying some values can refute a `forall`, but never confirm one.
+pub fn refutable(formula: &Formula) -> Formula {
+    replace(formula, true, &mut FxHashMap::default(), &mut |forall, _, is_assumed| match is_assumed {
+        true => forall.clone(),
+        false => Formula::bottom(),
+    })
+}
+
 /// The body of a `forall`, said of variables that nothing else mentions. `count` is how many are in use.
 pub fn skolemised(body: &Formula, count: &mut u32) -> Formula {
     let fresh = |var| {
         *count += 1;
+        unsound!(SkolemsAreOne => *count = 1);
         (var, Var::skolem(*count).into())
     };
     body.substitute(&body.quantified().into_iter().map(fresh).collect_vec()[..])
@@ -66,6 +76,7 @@ fn replace(
     if let Some(known) = done.get(&(formula.clone(), is_assumed)) {
         return known.clone();
     }
+    unsound!(DeniedIsAssumed if matches!(formula.kind(), Kind::Forall(_)) => let is_assumed = true);
     let mut within = |part, is_assumed| replace(part, is_assumed, done, change);
     let result = match formula.kind() {
         Kind::Not(inner) => !within(inner, !is_assumed),
@@ -176,6 +187,7 @@ impl Indices {
             values.into_iter().map(move |value| (var, value)).collect_vec()
         };
         let choices = body.quantified().into_iter().map(values).multi_cartesian_product();
+        unsound!(InstancesLoseGuards => let body = body.disjuncts().last().unwrap_or(body));
         Formula::all(choices.take(MOST_INSTANCES).map(|choice| body.substitute(&choice[..])))
     }
 }

@@ -29,7 +29,7 @@ pub use eval::Valuation;
 pub use formula::{Application, Formula, Kind, Predicate};
 pub use function::{Calculator, Function, each_recursion, equations};
 pub use horn::{HornAnswer, HornClause, HornProblem, Spacer};
-pub use instances::{ground, skolemised};
+pub use instances::{ground, refutable, skolemised};
 pub use integer::{Integer, NotAnInteger};
 pub use linear::{Amount, Constraint, LinearSolver};
 pub use names::{Label, Var};

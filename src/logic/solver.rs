@@ -187,6 +187,9 @@ impl Solver {
                 function.apply(&arguments).as_int().expect("declared with an integer range")
             }
             Atom::Entry(terms) => {
+                unsound!(let terms = &terms[..]);
+                unsound!(TablesAreOne => let terms = &terms[1..]);
+                unsound!(ElementsAreOne if terms.len() == 3 => let terms = &terms[..2]);
                 let arguments: Vec<_> = terms.iter().map(|term| self.term(term)).collect();
                 let function = self.tables.entry(terms.len()).or_insert_with(|| {
                     FuncDecl::new(

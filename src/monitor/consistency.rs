@@ -7,7 +7,7 @@ use super::satisfaction::{Claims, Walk};
 use super::valuation::Meaning;
 use super::{Breach, Interruption};
 use crate::checker::{Accepted, Judgment, Options};
-use crate::logic::{Formula, Var};
+use crate::logic::{Formula, Var, refutable};
 use crate::semantics::{Address, Change, Config, Failure, Inputs, Step, Stop, Value};
 use crate::typing::{Definition, Derivation, Environment, Ownership, Type};
 use num_rational::BigRational;
@@ -129,7 +129,11 @@ impl<'a> Ledger<'a> {
 
 impl<'a> Observer<'a> for Ledger<'a> {
     fn fact(&mut self, now: &Situation<'a>, fact: &Formula) -> Result<(), Breach> {
-        if Meaning::of(&now.stack).allows(fact) { Ok(()) } else { Err(Breach::Fact(fact.clone())) }
+        if Meaning::of(&now.stack).allows(&refutable(fact)) {
+            Ok(())
+        } else {
+            Err(Breach::Fact(fact.clone()))
+        }
     }
 
     fn environment(
@@ -179,7 +183,7 @@ struct Entry<'l> {
 
 impl Claims for Entry<'_> {
     fn holds(&mut self, formula: &Formula, meaning: Meaning) -> bool {
-        meaning.allows(formula)
+        meaning.allows(&refutable(formula))
     }
 
     fn owns(&mut self, address: Address, share: &Ownership) -> bool {

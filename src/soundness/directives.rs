@@ -17,6 +17,9 @@ pub const PATIENCE: &str = "// fuzz: patience ";
 /// At the end of a line of the main body: its `let` gives refinements where it gives no ownership.
 pub const LEAK: &str = "// fuzz: leak";
 
+/// On a line of its own: no function's type lists the tables that it changes.
+pub const UNLISTED: &str = "// fuzz: unlisted";
+
 pub fn patience(text: &str) -> Option<Duration> {
     find(text, PATIENCE).map(|(_, milliseconds)| Duration::from_millis(milliseconds))
 }

@@ -2,6 +2,7 @@
 //!
 //! `docs/fuzzing.md` describes it.
 
+mod aliasing;
 mod campaign;
 mod case;
 mod choices;

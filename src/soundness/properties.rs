@@ -88,13 +88,14 @@ pub fn hunt(
     let worker = || {
         let mut judge = Judge::default();
         move |index, mut choices: Choices, statistics: &mut Statistics| {
-            let case = if fragment != Some(Fragment::Extended) && (index + 1) % DERIVATION_PERIOD == 0 {
-                let origin =
-                    choices.among([Origin::Derivation, Origin::Mutant, Origin::Mutant, Origin::Mutant]);
-                derivation(&mut choices, origin)
-            } else {
-                Case::new(&mut choices, fragment)
-            };
+            let case =
+                if fragment.is_none_or(|it| it == Fragment::Paper) && (index + 1) % DERIVATION_PERIOD == 0 {
+                    let origin =
+                        choices.among([Origin::Derivation, Origin::Mutant, Origin::Mutant, Origin::Mutant]);
+                    derivation(&mut choices, origin)
+                } else {
+                    Case::new(&mut choices, fragment)
+                };
             let valid_before = statistics.literal.accepted;
             let accepted = judge.examine(&Source::new("", &case.text), statistics, |_| ());
             statistics.note_case(case.origin, accepted != Ok(false));
@@ -186,5 +187,10 @@ fn derive(source: &Source) -> Option<(Program, Derivation)> {
         Corruption::new(source, line, seed).corrupt(&program, &mut derivation);
     }
     leak(source, &mut derivation);
+    if source.text().lines().any(|line| line == directives::UNLISTED) {
+        for signature in &mut derivation.signatures {
+            signature.output.entries.retain(|(var, _)| !program.is_table(*var));
+        }
+    }
     Some((program, derivation))
 }

@@ -1,5 +1,6 @@
 //! Cross-validation of inference against the generator, the monitor and the machine.
 
+use super::aliasing::aliasing_program;
 use super::{Campaign, Choices, Fragment, Judge, Results, Statistics, Tally, generate, plain_program};
 use crate::inference::Obstacle;
 use crate::semantics::{Config, DEFAULT_FUEL, Failure, Listed, Stop};
@@ -14,6 +15,8 @@ pub enum Subjects {
     Erased,
     /// Well-shaped programs, safe or not.
     Arbitrary,
+    /// Safe programs that alias freely.
+    Aliasing,
 }
 
 /// A program, with the flags that it was verified under.
@@ -74,10 +77,11 @@ pub fn validate(
 }
 
 fn draw(subjects: Subjects, choices: &mut Choices, fragment: Fragment) -> Subject {
-    if subjects == Subjects::Arbitrary {
-        return Subject { text: plain_program(choices, fragment), check_null: false };
-    }
-    let generated = generate(choices, fragment, None);
+    let generated = match subjects {
+        Subjects::Arbitrary => return Subject { text: plain_program(choices, fragment), check_null: false },
+        Subjects::Aliasing => return Subject { text: aliasing_program(choices), check_null: false },
+        Subjects::Erased => generate(choices, fragment, None),
+    };
     let erased =
         parse(&Source::new("", &generated.text), Annotations::Erased).expect("the generator writes programs");
     Subject { text: print(&erased), check_null: generated.check_null }
@@ -105,8 +109,8 @@ fn examine(
                 Err(_) => Err(format!("a monitored run contradicts the certificate:\n{}", certificate.text)),
             }
         }
-        Verdict::Unsafe(_) if subjects == Subjects::Erased => {
-            Err("a well-typed program is called unsafe".into())
+        Verdict::Unsafe(_) if subjects != Subjects::Arbitrary => {
+            Err("a safe program is called unsafe".into())
         }
         Verdict::Unsafe(inputs) => match Config::new(&program).run(&mut Listed::new(inputs), DEFAULT_FUEL) {
             Stop::Failed(Failure::Assert | Failure::OutOfBounds | Failure::DivisionByZero) => Ok("unsafe"),

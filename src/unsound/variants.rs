@@ -80,6 +80,18 @@ variants! {
         "same-under-null": NotNull in ["T-Same"],
         "same-ownership": Ownership in ["T-Same"],
         "identity-claimed": Identity in ["T-Sub", "T-Let", "T-Deref"],
+        "shared-length-unproved": Length in ["T-New"],
+        "shared-index-unproved": InBounds in ["T-Read"],
+        "shared-update-unproved": InBounds in ["T-Write"],
+        "shared-read-of-null": NotNull in ["T-Read"],
+        "shared-write-to-null": NotNull in ["T-Write"],
+        "equate-through-null": NotNull in ["T-Equate"],
+        "entry-fact": Fact in ["T-Loop"],
+        "entry-refinement": Refinement in ["T-Loop"],
+        "entry-ownership": Ownership in ["T-Loop"],
+        "again-fact": Fact in ["T-Again"],
+        "again-refinement": Refinement in ["T-Again"],
+        "again-ownership": Ownership in ["T-Again"],
     }
     draws {
         /// The source of a split keeps its whole type.
@@ -196,6 +208,41 @@ variants! {
         /// F-Unfold asks only that the first recursive call descends.
         "first-call-descends": FirstCallDescends,
         "negative-is-in-bounds": NegativeIsInBounds,
+        /// T-New leaves the region's count as it was.
+        "new-is-not-counted": NewIsNotCounted,
+        /// Not even a cell that is yet to be made points past the last one.
+        "unmade-cells-are-closed": UnmadeCellsAreClosed,
+        /// A shared reference is never null.
+        "null-is-made": NullIsMade,
+        /// T-Write leaves the tables as they were.
+        "write-keeps-table": WriteKeepsTable,
+        /// T-Write says that the written place too is as it was.
+        "write-frames-all": WriteFramesAll,
+        /// A table keeps its name through a call, a join or a loop that lists it.
+        "frames-keep-tables": FramesKeepTables,
+        /// A function may change a table that its type leaves out.
+        "unlisted-tables-unchecked": UnlistedTablesUnchecked,
+        /// Two owned pointers are one if both are not null, or have one length.
+        "alike-is-equal": AlikeIsEqual,
+        /// Two pointers differ if together they own exactly 1.
+        "halves-differ": HalvesDiffer,
+        /// Two pointers that together own more than 1 differ, even if both are null.
+        "nulls-differ": NullsDiffer,
+        /// A loop's body is checked for the first turn only.
+        "first-turn-only": FirstTurnOnly,
+        /// A turn may change what the invariant does not list.
+        "unlisted-variables-unchecked": UnlistedVariablesUnchecked,
+        /// The variables of a denied `forall` all get one value.
+        "skolems-are-one": SkolemsAreOne,
+        /// Two denied `forall`s get the same counterexample.
+        "skolems-are-reused": SkolemsAreReused,
+        /// A `forall` gives way to its instances even where it is denied.
+        "denied-is-assumed": DeniedIsAssumed,
+        "instances-lose-guards": InstancesLoseGuards,
+        /// For Z3, all tables hold the same.
+        "tables-are-one": TablesAreOne,
+        /// For Z3, all elements of a shared array are the same.
+        "elements-are-one": ElementsAreOne,
     }
 }
 

@@ -1,7 +1,7 @@
 //! Campaigns: what they cover, how they divide, and how their findings shrink.
 
 use consort::unstable::semantics::Stop;
-use consort::unstable::soundness::{Campaign, Choices, Origin, Shard, Tally, hunt, shrink};
+use consort::unstable::soundness::{Campaign, Choices, Fragment, Origin, Shard, Tally, hunt, shrink};
 use std::num::NonZeroUsize;
 
 fn campaign(cases: u64, jobs: usize, shard: Shard) -> Campaign {
@@ -80,4 +80,16 @@ fn shrinking_drops_statements_arms_and_annotations() {
         text.contains("assert(*p2 = 7)") && consort::unstable::syntax::compile(&source).is_ok()
     };
     assert_eq!(shrink(text, is_faulty), "let p2 = mkref 3 in\nassert(*p2 = 7);\n");
+}
+
+#[test]
+fn the_shared_fragment_reaches_its_rules() {
+    let results = hunt(&campaign(200, 2, Shard::WHOLE), Some(Fragment::Shared), &|_| ());
+    assert!(results.finding.is_none(), "{:#?}", results.finding);
+    assert_eq!(results.tally.first_rejected, None);
+    for rule in ["T-New", "T-Read", "T-Write", "T-Equate", "T-Equal", "T-Loop", "T-Again"] {
+        assert!(results.tally.typing_rules.contains_key(rule), "{rule}");
+    }
+    let slips = results.tally.origins[&Origin::Slip];
+    assert!(slips.accepted * 10 < slips.cases, "{slips:?}");
 }

@@ -27,3 +27,8 @@ fn verdicts_on_arbitrary_programs_survive_runs() {
     let counts = verdicts(Subjects::Arbitrary, Fragment::Extended, 120);
     assert!(counts["verified"] > 20 && counts["unsafe"] > 5, "{counts:?}");
 }
+
+#[test]
+fn programs_that_alias_freely_are_proved() {
+    assert_eq!(verdicts(Subjects::Aliasing, Fragment::Extended, 4), [("verified", 4)].into());
+}

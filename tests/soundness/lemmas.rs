@@ -107,7 +107,7 @@ fn sum(summands: &[Type], definitions: &[Definition]) -> Type {
     summands[0].map_leaves(&mut |_| {
         let leaf = add_leaves(&leaves.next().unwrap(), false, definitions).unwrap();
         let target = match leaf.target {
-            SumTarget::Int => return Type::Int(leaf.formula.into()),
+            SumTarget::Number(like) => return like.refined(leaf.formula.into()),
             SumTarget::Cell(share, contents) => Target::Cell(share, sum(&contents, definitions)),
             SumTarget::Array(share, elements) => Target::Array(share, elements),
             SumTarget::Folded(instances) => Target::Folded(instances),

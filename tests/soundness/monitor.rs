@@ -131,3 +131,28 @@ fn an_argument_that_squares_at_each_cell_is_not_computed_for_ever() {
         make(60); 0";
     assert_eq!(ending(text), "halted");
 }
+
+#[test]
+fn tables_and_invariants_are_held_to_the_run() {
+    let start = "region Node(count) = (value: int, next: Node) ref  region Row = (item: int) array(size)
+                 f(p: Node, n: int) => (| forall k: k != n ==> value[k] = value^[k]) { p := (9, p) }
+                 let p: Node = mkref (1, null) in let q: Node = mkref (2, p) in let i = mkref 0 in";
+    for (text, right, wrong, breach) in [
+        ("() => (| value[next[q]] = #)", "1", "2", "fact in T-Sub"),
+        ("() => (| count = #)", "2", "1", "fact in T-Sub"),
+        ("f(q, #)", "2", "1", "fact in T-Call"),
+        ("let a: Row = mkarray 40 in a[39] <- 5 => (| forall k: item[a][k] <= #)", "5", "4", "fact in T-Sub"),
+        ("let a: Row = mkarray 1 in a[#]", "0", "1", "failure in T-Read"),
+        ("while @invariant(i: int @g ref 1 | g >= #) *i < 3 do i := *i + 1", "0", "1", "fact in T-Loop"),
+        ("while @invariant(i: int @g ref 1 | g <= #) *i < 3 do i := *i + 1", "3", "2", "fact in T-Loop"),
+        ("while @invariant(| value[p] <= #) (*p).0 < 3 do p := ((*p).0 + 1, p)", "3", "2", "fact in T-Loop"),
+    ] {
+        assert_eq!(ending(&format!("{start} {}; 0", text.replace('#', right))), "halted", "{text}");
+        assert_eq!(ending(&format!("{start} {}; 0", text.replace('#', wrong))), breach, "{text}");
+    }
+}
+
+#[test]
+fn a_denied_forall_may_fail_beyond_the_values_tried() {
+    assert_eq!(ending("() => (| !(forall k: k < 100)); 0"), "halted");
+}

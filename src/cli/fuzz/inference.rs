@@ -24,12 +24,15 @@ pub enum Programs {
     Erased,
     /// Well-shaped programs, safe or not, whose verdicts must survive runs
     Arbitrary,
+    /// Safe programs without loops that choose, return, store and swap pointers freely
+    Aliasing,
 }
 
 pub fn campaign(arguments: &Arguments, programs: Programs) -> Report {
     let subjects = match programs {
         Programs::Erased => Subjects::Erased,
         Programs::Arbitrary => Subjects::Arbitrary,
+        Programs::Aliasing => Subjects::Aliasing,
     };
     let Mode { timeout, save_misses, .. } = arguments.mode;
     let results = arguments.watched(|campaign, progress| {

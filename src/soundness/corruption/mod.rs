@@ -156,11 +156,14 @@ impl Corruption {
                 let pointers = call.kept.iter_mut().filter(|kept| !matches!(kept, Type::Int(_)));
                 self.choices.pick(pointers).into_iter().for_each(|kept| self.type_(kept));
             }
-            Rule::Sub(sub) if !sub.witnesses.is_empty() && self.choices.one_in(3) => {
+            Rule::Sub(sub) | Rule::Loop { invariant: sub, .. }
+                if !sub.witnesses.is_empty() && self.choices.one_in(3) =>
+            {
                 self.terms(&mut sub.witnesses)
             }
-            Rule::Sub(sub) => self.frame(&mut sub.frame),
-            Rule::Exit(witnesses) => self.terms(witnesses),
+            Rule::Sub(sub) | Rule::Loop { invariant: sub, .. } => self.frame(&mut sub.frame),
+            Rule::Exit(witnesses) | Rule::Again(witnesses) => self.terms(witnesses),
+            Rule::New(region) => region.0 ^= 1,
             Rule::Measure(_, query) if self.choices.one_in(2) => self.query(query),
             Rule::Unfold(path) | Rule::Measure(path, _) => self.path(path),
             Rule::If { arms, join } => match (self.choices.below(10), join) {
@@ -226,7 +229,7 @@ impl Corruption {
             | Rule::Alias(split) => {
                 self.note_type(&split.given);
             }
-            Rule::Sub(sub) => self.note_frame(&sub.frame),
+            Rule::Sub(sub) | Rule::Loop { invariant: sub, .. } => self.note_frame(&sub.frame),
             _ => {}
         }
         self.vars.push(node.first_ghost);
@@ -255,7 +258,7 @@ fn names_in_the_body(input: &Frame) -> Instantiation {
 
 fn inner_proofs(node: &mut Node) -> &mut [Proof] {
     match &mut node.rule {
-        Rule::Seq(proof) | Rule::Bind { proof, .. } => std::slice::from_mut(proof),
+        Rule::Seq(proof) | Rule::Bind { proof, .. } | Rule::Loop { proof, .. } => std::slice::from_mut(proof),
         Rule::If { arms, .. } => &mut arms[..],
         _ => &mut [],
     }

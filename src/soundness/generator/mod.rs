@@ -38,6 +38,8 @@ pub enum Fragment {
     Paper,
     /// Also tuples, null, recursive types, arrays, division by a variable and `@same`.
     Extended,
+    /// Regions, loops, comparisons of pointers and `forall`, which only probes have.
+    Shared,
 }
 
 #[derive(Clone, Debug)]
@@ -122,6 +124,9 @@ struct Generator<'c> {
 const DEEPEST: usize = 3;
 
 pub fn generate(choices: &mut Choices, fragment: Fragment, slip: Option<Slip>) -> Generated {
+    if fragment == Fragment::Shared {
+        return super::probes::shared_probe(choices, slip.is_some());
+    }
     let extended = fragment == Fragment::Extended;
     let [tuples, nulls, arrays, lists] = [(); 4].map(|()| extended && choices.one_in(2));
     let occasion = slip.and_then(|slip| choices.pick(slip.occasions())).copied();
