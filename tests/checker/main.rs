@@ -3,7 +3,9 @@
 mod extensions;
 mod functions;
 mod literal;
+mod loops;
 mod paper;
+mod regions;
 mod tampering;
 
 use consort::unstable::checker::{Options, Premise};

@@ -3,6 +3,7 @@
 use consort::unstable::checker::{Options, Premise, Premise::*, check};
 use consort::unstable::elaboration::elaborate;
 use consort::unstable::logic::{Formula, Prover, Var};
+use consort::unstable::syntax::annotation::RegionId;
 use consort::unstable::syntax::core::{Action, Program, Value};
 use consort::unstable::syntax::{Source, compile};
 use consort::unstable::typing::{
@@ -287,4 +288,96 @@ fn only_a_named_type_unfolds_and_only_as_declared() {
     refuses("T-Prog", Definition, "type T(n) = (int, T(n)) ref 1 f(t: T(0)) { 0 } 0", |_, derivation| {
         derivation.definitions[0].shares = 2
     });
+}
+
+const REGIONS: &str = "region Row = (item: int) array region Grid = (row: Row) array
+                       region Cell = (value: int) ref region Link = (target: Cell) ref";
+
+#[test]
+fn a_new_array_is_in_the_region_of_its_shape() {
+    // In `Grid` the zero that it starts with would be read as an array, and no array is null.
+    for region in [1, 2, 9] {
+        refuses("T-New", Shape, &format!("{REGIONS} let a: Row = mkarray 1 in a[0]"), |_, derivation| {
+            *last_rule(derivation, |rule| matches!(rule, Rule::New(_))) = Rule::New(RegionId(region))
+        });
+    }
+}
+
+#[test]
+fn owned_and_shared_pointers_have_their_own_rules() {
+    refuses("T-Read", Shape, &format!("{REGIONS} let p = mkref 0 in *p"), |_, derivation| {
+        *last_rule(derivation, |rule| matches!(rule, Rule::Deref(_))) = Rule::Read
+    });
+    refuses("T-Write", Shape, &format!("{REGIONS} let p = mkref 0 in p := 1"), |_, derivation| {
+        *last_rule(derivation, |rule| matches!(rule, Rule::Assign(_))) = Rule::Write
+    });
+    refuses("T-Equate", Shape, "let p = mkref 0 in let q = p in alias(p = q)", |_, derivation| {
+        *last_rule(derivation, |rule| matches!(rule, Rule::Alias(_))) = Rule::Equate
+    });
+    refuses("T-Update", Shape, &format!("{REGIONS} let a: Row = mkarray 1 in a[0] <- 1"), |_, derivation| {
+        *last_rule(derivation, |rule| matches!(rule, Rule::Write)) = Rule::Update
+    });
+}
+
+#[test]
+fn a_region_holds_and_compares_only_its_own_shape() {
+    let start = format!("{REGIONS} let o = mkref 0 in let p: Cell = mkref 0 in let l: Link = mkref p in");
+    for wrong in ["o", "l"] {
+        refuses("T-Write", Shape, &format!("{start} l := p"), |program, _| {
+            let wrong = named(program, wrong);
+            let Action::Assign { source, .. } =
+                last_action(program, |it| matches!(it, Action::Assign { .. }))
+            else {
+                unreachable!()
+            };
+            source.var = wrong;
+        });
+        refuses("T-Equal", Shape, &format!("{start} p = p"), |program, _| {
+            let wrong = named(program, wrong);
+            let Action::Let(_, Value::Equal(operands)) = last_action(program, |_| true) else {
+                unreachable!()
+            };
+            operands[1] = wrong;
+        });
+    }
+}
+
+#[test]
+fn a_table_that_changes_is_listed() {
+    refuses(
+        "T-Exit",
+        Premise::Refinement,
+        &format!("{REGIONS} f(p: Cell) {{ p := 1 }} 0"),
+        |_, derivation| {
+            derivation.signatures[0].output.entries.pop();
+        },
+    );
+    let text = format!("{REGIONS} let p: Cell = mkref 0 in while _ do p := 1");
+    refuses("T-Again", Premise::Refinement, &text, |_, derivation| {
+        invariant(derivation).frame.entries.clear()
+    });
+}
+
+fn invariant(derivation: &mut Derivation) -> &mut Subsumption {
+    let Rule::Loop { invariant, .. } = last_rule(derivation, |rule| matches!(rule, Rule::Loop { .. })) else {
+        unreachable!()
+    };
+    invariant
+}
+
+#[test]
+fn an_invariant_mentions_nothing_from_inside_the_loop() {
+    let text = "let p = mkref 0 in while @invariant(p: int @g ref 1) _ do { let x = _ in p := x }";
+    refuses("T-Loop", Scope, text, |program, derivation| {
+        invariant(derivation).frame.fact = Formula::zero(named(program, "x").into())
+    });
+    refuses("T-Loop", Scope, text, |_, derivation| {
+        let node = main_proof(derivation).iter().find(|node| matches!(node.rule, Rule::Loop { .. }));
+        let inner = node.unwrap().first_ghost;
+        invariant(derivation).frame.fact = Formula::zero(inner.into())
+    });
+    refuses("T-Loop", Scope, text, |_, derivation| {
+        invariant(derivation).frame.fact = Formula::zero(Var::quantified(0).into())
+    });
+    refuses("T-Loop", Covers, text, |_, derivation| invariant(derivation).witnesses.clear());
 }

@@ -111,3 +111,39 @@ fn erasure_forgives_all_but_the_syntax_of_annotations() {
     assert!(erased("type A = int let x: Missing = 1 in @same(x = y) => (z: _); (x : int ref 1)"));
     assert!(!erased("let x: int ref = 1 in x"));
 }
+
+#[test]
+fn bad_regions_and_invariants_are_located() {
+    let regions = "region Node(nodes) = (value: int, next: Node) ref  region Row = (item: int) array(size)";
+    for (text, message, at) in [
+        ("region Node = (key: int) ref 0", "twice", "Node"),
+        ("region Cell = (value: int) ref 0", "twice", "value"),
+        ("region Cell = (int, key: int) ref 0", "labelled integers", "int"),
+        ("region Cell = (key: int ref 1) ref 0", "labelled integers", "(key: int ref 1)"),
+        ("region Cell = (key: Missing) ref 0", "labelled integers", "(key: Missing)"),
+        ("f(p: Node | value > 0) { 0 } 0", "takes one index", "value"),
+        ("f(a: Row | item[a] > 0) { 0 } 0", "takes two indices", "item[a]"),
+        ("f(p: Node | nodes[p] > 0) { 0 } 0", "takes no index", "nodes[p]"),
+        ("f(a: Row | a.length > 0) { 0 } 0", "in a table", "a"),
+        ("f(a: int array 1 | a[0] > 0) { 0 } 0", "cannot stand in a formula", "a[0]"),
+        ("assert(nodes = 0)", "not in scope", "nodes"),
+        ("type T = {v: int | v = nodes} ref 1 0", "not in scope", "nodes"),
+        ("f(| forall k, k: k > 0) { 0 } 0", "bound twice", "k"),
+        ("f(| forall k: forall l: k < l) { 0 } 0", "has one `forall`", "forall l: k < l"),
+        ("f(| (forall k: k > 0) && k > 0) { 0 } 0", "not in scope", "k"),
+        ("assert(forall k: k = k)", "only in an annotation", "forall k: k = k"),
+        ("while @invariant(x: int) _ do 0", "not in scope", "x"),
+        ("let x = 1 in while @invariant(x: int @g) _ do () => (| g = 1)", "not in scope", "g"),
+        ("let a = mkarray 1 of made.length in 0", "not in scope", "made"),
+    ] {
+        let (found, text_at) = refusal(&format!("{regions} {text}"));
+        assert!(found.contains(message) && text_at == at, "{text}: {found} at {text_at}");
+    }
+}
+
+#[test]
+fn region_and_forall_are_also_names() {
+    let text = "region(forall: int | forall > 0) { let invariant = forall in invariant + 1 } region(2)";
+    assert_eq!(value(text), "3");
+    assert_eq!(value("let region = 1 in let forall = region in assert(forall = 1); region"), "1");
+}

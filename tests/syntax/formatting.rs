@@ -184,3 +184,14 @@ proptest! {
         prop_assert!(is_same_program(&before, &after), "{}", text);
     }
 }
+
+#[test]
+fn regions_and_forall_keep_their_form() {
+    let text = "\
+region Node(count) = (value: int, next: Node) ref
+region Row = (item: int) array(size)
+f(a: Row) => (| forall k, l: item[k][l] = item^[k][l]) { 0 }
+mkarray 2 of @invariant(count: int @n ref 1 | n >= n^) 0
+";
+    assert_eq!(formatted(&text.replace(", ", ",").replace(": ", " :"), WIDTH), text);
+}
