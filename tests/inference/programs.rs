@@ -199,7 +199,8 @@ fn spacer_alone_gives_certificates() {
 
 #[test]
 fn call_strings_grow_as_needed() {
-    let text = "get(a) { a[0] } via(a) { get(a) } let p = mkarray 1 in let q = mkarray 1 in q[0] <- 2; assert(via(p) = 0); assert(via(q) = 2)";
+    // The written ownership keeps the arrays out of a region, where no call string would be needed.
+    let text = "get(a) { a[0] } via(a) { get(a) } let p: _ array 1 = mkarray 1 in let q = mkarray 1 in q[0] <- 2; assert(via(p) = 0); assert(via(q) = 2)";
     assert!(proved(text, &patient()).contains("ctx("));
     proved(text, &Options { depth: Some(2), ..patient() });
     assert!(matches!(obstacle(text, Options { depth: Some(1), ..patient() }), Obstacle::Refinement { .. }));
@@ -298,7 +299,7 @@ fn null_and_alias_fail_only_on_request() {
 #[test]
 fn the_search_knows_when_it_has_seen_everything() {
     let verification = verification(
-        "id(p) { p } let x = mkref _ in let y = id(x) in y := 1; x := 2; if _ then assert(*y = 2) else ()",
+        "id(p) { p } let x = mkref _ in let y: int ref 1 = id(x) in y := 1; x := 2; if _ then assert(*y = 2) else ()",
         &patient(),
     );
     assert!(matches!(verification.verdict, Verdict::Untypable(Obstacle::Ownership(_, Some(_)))));
