@@ -6,11 +6,16 @@ mod literal;
 mod loops;
 mod paper;
 mod regions;
+mod released;
+#[path = "../common/sides.rs"]
+mod sides;
 mod tampering;
+mod transparency;
 
 use consort::unstable::checker::{Options, Premise};
 use consort::unstable::elaboration::{Typing, typecheck};
 use consort::unstable::syntax::{Source, compile};
+use sides::choose;
 
 /// The rule and premise that fail, if any.
 fn refusal(text: &str, check_null: bool) -> Option<(&'static str, Premise)> {
@@ -21,14 +26,6 @@ fn refusal(text: &str, check_null: bool) -> Option<(&'static str, Premise)> {
         Typing::Rejected(_, rejection) => Some((rejection.rule, rejection.premise)),
         Typing::Incomplete(error) => panic!("{}\n{text}", error.missing.message),
     }
-}
-
-/// The text with one side of each `«first¦second»`.
-fn choose(text: &str, side: usize) -> String {
-    let pieces = text.split(['«', '»']).enumerate();
-    pieces
-        .map(|(index, piece)| if index % 2 == 0 { piece } else { piece.split('¦').nth(side).unwrap() })
-        .collect()
 }
 
 /// `text` holds `«good¦bad»` once or more. With the first of each it is well typed, and with the second refused.

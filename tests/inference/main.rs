@@ -3,8 +3,12 @@
 mod command;
 mod each;
 mod examples;
+mod loops;
 mod numbers;
 mod programs;
+mod sharing;
+#[path = "../common/sides.rs"]
+mod sides;
 mod solvers;
 mod tables;
 
@@ -12,6 +16,7 @@ use consort::unstable::logic::with_large_stack;
 use consort::unstable::syntax::{Source, compile};
 use consort::unstable::verification::{Options, Verdict, Verification, verify};
 use consort::{Outcome, Program};
+use sides::choose;
 use std::time::Duration;
 
 /// Generous, so that a busy machine changes no verdict. A verdict comes as soon as it is found.
@@ -56,4 +61,12 @@ fn refuted(text: &str, options: &Options) -> Outcome {
     let outcome = Program::parse("test", text).unwrap().run(inputs).outcome();
     assert_eq!(outcome.status(), 1, "{text}");
     outcome
+}
+
+/// `text` holds `«safe¦faulty»` once or more. With the second of each an assertion fails, and with the first this is
+/// the certificate.
+#[track_caller]
+fn decided(text: &str) -> String {
+    assert_eq!(refuted(&choose(text, 1), &patient()), Outcome::AssertFail);
+    proved(&choose(text, 0), &patient())
 }

@@ -1,0 +1,49 @@
+//! Programs whose pointers alias in ways that no division of ownership follows.
+
+use super::decided;
+
+#[track_caller]
+fn shared(text: &str) {
+    let certificate = decided(text);
+    assert!(certificate.contains("region "), "{certificate}");
+}
+
+#[test]
+fn an_alias_that_passes_through_a_result() {
+    shared("id(p) { p } let x = mkref _ in let y = id(x) in y := 1; x := _; assert(*y = «*x¦1»)");
+}
+
+#[test]
+fn a_pointer_chosen_at_run_time() {
+    shared(
+        "let n = _ in let a = mkref n in let b = mkref n in let c = if _ then a else b in
+         c := *c + 1; assert(«*a + *b = 2 * n + 1¦*a = n + 1»)",
+    );
+}
+
+#[test]
+fn two_arguments_that_are_sometimes_one() {
+    shared(
+        "both(p, q) { p := *p + 1; q := *q + 1 }
+         let n = _ in let a = mkref n in let b = mkref n in
+         both(a, b); both(a, a); assert(*a = n + «3¦2» && *b = n + 1)",
+    );
+}
+
+#[test]
+fn a_cell_that_points_at_itself() {
+    shared(
+        "let n = _ in let knot = mkref (0, null) in knot := (n, knot);
+         let (_, next) = *knot in let (_, again) = *next in
+         again := (n + 1, again); assert((*knot).0 = n«+ 1¦»)",
+    );
+}
+
+#[test]
+fn a_choice_on_each_turn_of_a_loop() {
+    shared(
+        "let a = mkref 0 in let b = mkref 0 in
+         while _ do { let c = if _ then a else b in c := *c «+¦-» 1 };
+         assert(*a >= 0 && *b >= 0)",
+    );
+}
