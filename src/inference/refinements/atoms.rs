@@ -62,10 +62,14 @@ impl Linear {
         })
     }
 
-    pub fn value(&self, point: &[i64]) -> i128 {
-        let summands =
-            self.summands.iter().map(|(position, k)| i128::from(point[*position]) * i128::from(*k));
-        summands.fold(self.constant.into(), i128::saturating_add)
+    /// A point's values are below 2⁶⁰, so a dozen products fit.
+    #[inline]
+    fn value(&self, point: &[i64]) -> i128 {
+        let mut sum = i128::from(self.constant);
+        for (position, k) in &self.summands {
+            sum = sum.wrapping_add(i128::from(point[*position]) * i128::from(*k));
+        }
+        sum
     }
 
     fn term(&self) -> Term {
@@ -188,7 +192,6 @@ impl Vocabulary {
         Vocabulary { classes, constants, conditions, moduli, factors }
     }
 
-    /// Each literal is followed by its negation.
     pub fn candidates(&mut self, predicate: usize, unknown: &Unknown) -> Vec<Candidate> {
         let parameters = &unknown.parameters;
         let class = (0..parameters.len())
@@ -242,6 +245,12 @@ impl Vocabulary {
         }
         let numbers = values.into_iter().filter(|at| !parameters[*at].is_pointer).collect_vec();
         self.sums(&mut list, unknown, &numbers, &class);
+        // Under a `forall`, what is concluded of the context alone belongs to the predicate outside it.
+        let is_own = |(at, _): &(usize, i64)| parameters[*at].subject != 0 || parameters[*at].is_quantified;
+        let is_quantified = parameters.iter().any(|parameter| parameter.is_quantified);
+        list.candidates.retain(|it| {
+            !is_quantified || it.usage > Use::Conclusion || it.literal.term.summands.iter().any(is_own)
+        });
         list.candidates
     }
 

@@ -61,7 +61,7 @@ impl Evidence {
         };
         let mut evidence = Evidence {
             ranges: unknown.parameters.iter().map(range).collect(),
-            columns: vec![FixedBitSet::new(); candidates.len()],
+            columns: vec![FixedBitSet::with_capacity(samples.len()); candidates.len()],
             candidates,
             subjects: (subjects, needed),
             visible: unknown.parameters.iter().positions(|parameter| !parameter.is_flag).collect(),
