@@ -30,7 +30,7 @@ pub trait Valuation {
 
     /// It is 0 where [`Formula::is_computable`] fails.
     fn call(&self, function: &Arc<Function>, values: Vec<Integer>) -> Integer {
-        Calculator::new().value(function, values, FUEL).unwrap_or(Integer::ZERO)
+        Calculator::default().value(function, values, FUEL).unwrap_or(Integer::ZERO)
     }
 
     /// The values at which a `forall` is tried. Evaluation cannot try them all.

@@ -97,15 +97,21 @@ impl Function {
     /// The conclusion of F-Unfold.
     pub fn equation(self: &Arc<Self>, arguments: &[Term]) -> Formula {
         let Some(body) = &self.body else { return Formula::top() };
-        let sigma = Applied(self, arguments);
+        let value = body.substitute(&Applied(self, arguments));
+        self.descent(arguments).implies(&Formula::equal(&self.call(arguments.to_vec()), &value))
+    }
+
+    /// Each recursive call that the body reaches from these arguments descends.
+    pub fn descent(self: &Arc<Self>, arguments: &[Term]) -> Formula {
         let mut descents = Vec::new();
-        each_recursion(body, &Formula::top(), &mut |path, inner| {
-            descents.push(path.implies(&self.descends(inner)))
-        });
+        if let Some(body) = &self.body {
+            each_recursion(body, &Formula::top(), &mut |path, inner| {
+                descents.push(path.implies(&self.descends(inner)))
+            });
+        }
         unsound!(EquationWithoutDescent => descents.clear());
         unsound!(FirstCallDescends => descents.truncate(1));
-        let equation = Formula::equal(&self.call(arguments.to_vec()), &body.substitute(&sigma));
-        Formula::all(descents).substitute(&sigma).implies(&equation)
+        Formula::all(descents).substitute(&Applied(self, arguments))
     }
 
     /// `r⃗(inner) ≺ r⃗(x⃗)`: one part is not negative and falls, and none before it rises.
@@ -165,11 +171,14 @@ pub fn equations(formula: &Formula, depth: usize) -> Formula {
 }
 
 type Call = (Arc<Function>, Vec<Integer>);
+/// An address is quicker to hash than a body.
+type Key = (*const Function, Vec<Integer>);
 
 /// Computes calls from the bodies, and remembers them. It does not go through [`Function::equation`], so the monitor
 /// can find a fault there.
+#[derive(Default)]
 pub struct Calculator {
-    known: RefCell<FxHashMap<(*const Function, Vec<Integer>), (Arc<Function>, Integer)>>,
+    known: RefCell<FxHashMap<Key, (Arc<Function>, Integer)>>,
     fuel: Cell<usize>,
 }
 
@@ -181,10 +190,6 @@ struct Frame<'a> {
 }
 
 impl Calculator {
-    pub fn new() -> Calculator {
-        Calculator { known: RefCell::default(), fuel: Cell::new(0) }
-    }
-
     /// `None` if a call on the way does not descend, or if there are more than `fuel` new ones.
     pub fn value(&self, function: &Arc<Function>, values: Vec<Integer>, fuel: usize) -> Option<Integer> {
         self.fuel.set(fuel);
@@ -204,12 +209,6 @@ impl Calculator {
         // Holding the function keeps its address from being used again.
         self.known.borrow_mut().insert(key, (call.0.clone(), value.clone()));
         Some(value)
-    }
-}
-
-impl Default for Calculator {
-    fn default() -> Calculator {
-        Calculator::new()
     }
 }
 
@@ -241,7 +240,7 @@ impl Valuation for Frame<'_> {
 impl Formula {
     /// Whether evaluation can give a value to each call in it.
     pub fn is_computable(&self, valuation: &(impl Valuation + ?Sized)) -> bool {
-        let (calculator, mut holds) = (Calculator::new(), true);
+        let (calculator, mut holds) = (Calculator::default(), true);
         self.each_atom(&mut |atom| {
             if let Atom::Call(function, arguments) = atom {
                 let values = arguments.iter().map(|term| term.eval(valuation)).collect();

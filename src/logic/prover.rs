@@ -13,7 +13,7 @@ const NEAREST: usize = 24;
 /// How many rounds of instances a query with a `forall` gets at most.
 const ROUNDS: usize = 3;
 /// How deeply calls are unfolded, in one try after another.
-pub(super) const UNFOLDINGS: [usize; 2] = [1, 3];
+const UNFOLDINGS: [usize; 2] = [1, 3];
 /// A query above this size gets no further round.
 const LARGEST_GROWING: u32 = 50_000;
 
@@ -142,6 +142,14 @@ fn solve_unfolding(solver: &mut Solver, query: &[&Formula], terms: &[Term]) -> (
         }
     }
     result
+}
+
+/// The equations that refute a query, unfolded no deeper than they need be. Needless ones lead a solver astray.
+pub(super) fn enough_equations(query: &Formula) -> Formula {
+    let [shallow, deep] = UNFOLDINGS.map(|depth| equations(query, depth));
+    let is_enough = shallow == deep
+        || Solver::new(Duration::from_secs(10)).solve([query, &shallow], &[]).0 == Answer::Unsatisfiable;
+    if is_enough { shallow } else { deep }
 }
 
 /// Finds the facts that mention a variable. Moving it to a nearby chain costs only the difference.

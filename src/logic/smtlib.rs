@@ -140,8 +140,7 @@ impl<'w, 'a> Writer<'w, 'a> {
             let any = (0..function.arity()).map(|at| Var::quantified(at).into()).collect_vec();
             self.assert(&Formula::forall(&function.equation(&any)));
         }
-        let depth = super::prover::UNFOLDINGS[1];
-        super::equations(query, depth).conjuncts().iter().for_each(|equation| self.assert(equation));
+        super::prover::enough_equations(query).conjuncts().iter().for_each(|equation| self.assert(equation));
     }
 
     /// Leaves exactly `facts` asserted.

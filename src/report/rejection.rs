@@ -10,6 +10,7 @@ use itertools::Itertools;
 use std::collections::BTreeMap;
 
 const FACTS_SHOWN: usize = 6;
+const CALLS_SHOWN: usize = 3;
 const VALUES_SHOWN: usize = 10;
 
 pub fn explain_rejection(glossary: &Glossary, rejection: &Rejection) -> Diagnostic {
@@ -257,6 +258,9 @@ fn explain_implication(
         diagnostic = diagnostic
             .note(format!("known: {}", known.iter().map(|fact| fact.show(namer)).join("\n       ")));
     }
+    for note in unfoldings(namer, goal) {
+        diagnostic = diagnostic.note(note);
+    }
     let Verdict::Refuted(values) = verdict else {
         return diagnostic.help("the solver gave up, so the program may still be well typed");
     };
@@ -273,6 +277,24 @@ fn explain_implication(
         none if none.is_empty() => diagnostic,
         shown => diagnostic.note(format!("refuted by: {shown} (the types allow this; a run may not)")),
     }
+}
+
+/// For each recursive call in a goal, where its equation holds.
+fn unfoldings(namer: &Namer, goal: &Formula) -> Vec<String> {
+    let mut notes = Vec::new();
+    goal.each_atom(&mut |atom| {
+        let Atom::Call(function, arguments) = atom else { return };
+        let (call, descent) = (Term::from(atom.clone()).show(namer), function.descent(arguments));
+        notes.extend(match descent.as_bool() {
+            _ if !descent.quantified().is_empty() => None,
+            Some(true) => None,
+            Some(false) => {
+                Some(format!("F-Unfold says nothing of {call}: its recursive calls do not descend"))
+            }
+            None => Some(format!("F-Unfold unfolds {call} only where {}", namer.formula(&descent))),
+        })
+    });
+    notes.into_iter().unique().take(CALLS_SHOWN).collect()
 }
 
 /// The integers that a failed assertion mentions, as it writes them.

@@ -73,7 +73,7 @@ fn evaluation_gives_no_value_without_descent() {
     let inner = Function::opaque("".into(), 1).call(vec![&x - &2.into()]);
     let body = Term::choose(Formula::zero(x.clone()), 0.into(), &inner + &1.into());
     let half = Function::new("half".into(), 1, body, vec![x]).unwrap();
-    let value = |n: i64, fuel| Calculator::new().value(&half, vec![n.into()], fuel);
+    let value = |n: i64, fuel| Calculator::default().value(&half, vec![n.into()], fuel);
     assert_eq!([value(8, 99), value(7, 99), value(8, 3)], [Some(4.into()), None, None]);
 }
 

@@ -61,7 +61,7 @@ impl Valuation for Trial<'_> {
 
 impl Specifications<'_> {
     pub fn new(pure: &Pure) -> Specifications<'_> {
-        Specifications { pure, calculator: Calculator::new(), known: RefCell::default() }
+        Specifications { pure, calculator: Calculator::default(), known: RefCell::default() }
     }
 
     pub fn equalities(&self, samples: &Samples) -> Vec<Formula> {

@@ -32,7 +32,7 @@ pub fn by_values(system: &System, check: &Clause, pure: &Pure, linear: &Lemmas, 
         (unknown.kind == UnknownKind::Postcondition && unknown.parameters.len() == function.arity() + 1)
             .then_some(function)
     };
-    let (mut is_computed, mut thresholds, calculator) = (false, Vec::new(), Calculator::new());
+    let (mut is_computed, mut thresholds, calculator) = (false, Vec::new(), Calculator::default());
     for application in &applications {
         let Some(function) = function_of(application.predicate.0 as usize) else { continue };
         let arguments = application.arguments[..function.arity()].iter();
