@@ -1,4 +1,4 @@
-//! A check on a pure function at or beyond some constant. It needs no runs: the function's values can be computed.
+//! A check on a pure function at or beyond some constant, or on two that may be one. It needs no runs: the function's values can be computed.
 
 use super::super::conditions::restated;
 use super::super::system::parameter;
@@ -26,12 +26,7 @@ pub fn by_values(system: &System, check: &Clause, pure: &Pure, linear: &Lemmas, 
             _ => literals.push(literal.clone()),
         });
     }
-    let function_of = |index: usize| {
-        let unknown = system.unknown_of(index);
-        let (_, function) = pure.iter().find(|(id, _)| *id == unknown.owner)?;
-        (unknown.kind == UnknownKind::Postcondition && unknown.parameters.len() == function.arity() + 1)
-            .then_some(function)
-    };
+    let function_of = |index: usize| function_of(system, pure, index);
     let (mut is_computed, mut thresholds, calculator) = (false, Vec::new(), Calculator::default());
     for application in &applications {
         let Some(function) = function_of(application.predicate.0 as usize) else { continue };
@@ -49,8 +44,23 @@ pub fn by_values(system: &System, check: &Clause, pure: &Pure, linear: &Lemmas, 
         sieve.sift(Some(linear.clone()), candidates.collect()) && submit(&sieve.unfolded(), sieve.lemmas())
     };
     let mut thresholds = thresholds.into_iter().sorted().dedup().take(MOST_THRESHOLDS);
+    let called =
+        applications.iter().filter_map(|it| function_of(it.predicate.0 as usize)).unique().collect_vec();
+    let alike = |own: &Arc<Function>| {
+        called.iter().copied().filter(|it| it.arity() == own.arity()).map(is_itself).collect()
+    };
+    let has_twins = !called.iter().map(|function| function.arity()).all_unique();
     is_computed && succeeds(&|function| vec![is_itself(function)])
+        || has_twins && succeeds(&alike)
         || thresholds.any(|last| succeeds(&|function| steps(function, last, &calculator)))
+}
+
+/// The pure function whose postcondition a predicate is.
+pub fn function_of<'a>(system: &System, pure: &'a Pure, predicate: usize) -> Option<&'a Arc<Function>> {
+    let unknown = system.unknown_of(predicate);
+    let (_, function) = pure.iter().find(|(id, _)| *id == unknown.owner)?;
+    (unknown.kind == UnknownKind::Postcondition && unknown.parameters.len() == function.arity() + 1)
+        .then_some(function)
 }
 
 /// The constants that the literals compare with an application's first argument.
@@ -62,7 +72,7 @@ fn compared_with(system: &System, application: &Application, literals: &[Formula
 }
 
 /// `r = f(x⃗)`
-fn is_itself(function: &Arc<Function>) -> Formula {
+pub fn is_itself(function: &Arc<Function>) -> Formula {
     Formula::equal(
         &parameter(function.arity()),
         &function.call((0..function.arity()).map(parameter).collect()),
