@@ -257,3 +257,20 @@ fn only_a_definition_that_queries_the_context_depends_on_it() {
     let through = "type Boxed = Sited ref 1 g(b: Boxed[1]) { 0 } g:1(mkref mkref («3¦2», null))";
     pair("T-Call", Refinement, &format!("{sited} {through}"));
 }
+
+#[test]
+fn a_row_of_joins_keeps_what_is_known_of_an_array() {
+    let joins = "if _ then a[i] <- a[0] else a[1] <- a[i];".repeat(25);
+    let text = format!("let a = mkarray 8 in let i = (_ : ~ >= 0 && ~ < 8) in {joins} assert(a[i] = 0)");
+    assert_eq!(super::refusal(&text, false), None);
+}
+
+#[test]
+fn every_case_of_a_large_table_counts() {
+    for (odd, relation) in [(0, "= «¦1 + »"), (77, "«=¦<=» "), (149, "«=¦>=» ")] {
+        let case = |x: u32| format!("(x = {x} && v {}{})", if x == odd { relation } else { "= " }, x * x);
+        let table = (0..150).map(case).collect::<Vec<_>>().join(" || ");
+        let text = format!("f(x: int, y: {{v: int | {table}}}) {{ assert(y = x * x) }} 0");
+        pair("T-Assert", Assertion, &text);
+    }
+}
