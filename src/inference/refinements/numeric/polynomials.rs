@@ -21,7 +21,7 @@ pub fn equalities(samples: &Samples) -> Vec<Formula> {
     let mut columns: Vec<(Monomial, Column)> =
         samples.free.iter().map(|at| (vec![*at], samples.column(*at))).collect();
     let (variables, mut found) = (columns.clone(), Vec::new());
-    for degree in 2..=HIGHEST_DEGREE {
+    for (degree, most_summands) in MOST_SUMMANDS.into_iter().enumerate().skip(2) {
         let open: BTreeSet<_> = columns.iter().map(|(monomial, _)| monomial.clone()).collect();
         let mut higher = Vec::new();
         for (lower, column) in columns.iter().filter(|(monomial, _)| monomial.len() == degree - 1) {
@@ -40,7 +40,7 @@ pub fn equalities(samples: &Samples) -> Vec<Formula> {
             relations(&columns.iter().map(|(_, column)| column).collect_vec()).into_iter().rev()
         {
             columns.remove(last);
-            let (is_short, equality) = (term.summands().len() <= MOST_SUMMANDS[degree], Formula::zero(term));
+            let (is_short, equality) = (term.summands().len() <= most_summands, Formula::zero(term));
             // One in a single variable says only that the runs gave it few values.
             if is_short && equality.vars().len() > 1 && samples.is_news(&equality) {
                 found.push((degree, equality));
