@@ -6,7 +6,7 @@
 
 use super::opening::not_null;
 use super::{Checked, Event, Kernel, Origin, Premise};
-use crate::logic::{Formula, Term, Var};
+use crate::logic::{Atom, Formula, Kind, Term, Var};
 use crate::syntax::annotation::{Measure, Query};
 use crate::syntax::core::{Path, Projection};
 use crate::typing::{Environment, Reading, Target, Type};
@@ -77,13 +77,16 @@ impl<'a> Kernel<'a> {
         for other in pointer.readings.iter().filter(|other| other.query.measure == query.measure) {
             let pairs = other.query.arguments.iter().zip(&query.arguments);
             let alike = Formula::all(pairs.map(|(a, b)| Formula::equal(a, b)));
+            unsound!(ReadingsIgnoreArguments => let alike = Formula::top());
             facts.push(alike.implies(&Formula::equal(&other.value, value)));
         }
         if let (Target::Cell(_, contents), false) = (&mut pointer.target, name == 0.into()) {
             let place = (&path.then(Projection::Deref), &guard.and(&not_null(&name)));
             let of_cell = self.of_cell(env, place, contents, measure, measure.bind(&name, query))?;
+            unsound!(NullIsACell => facts.push(Formula::equal(value, &of_cell)));
             facts.push(not_null(&name).implies(&Formula::equal(value, &of_cell)));
         }
+        unsound!(ReadingsLeak => let guard = &Formula::top());
         for fact in Formula::all(facts).conjuncts().iter().map(|fact| guard.implies(fact)) {
             if !env.facts.iter().take(RECENT_FACTS).contains(&fact) {
                 env.assume(fact);
@@ -134,6 +137,7 @@ impl<'a> Kernel<'a> {
         let readings = needed.iter().filter_map(Type::as_pointer).flat_map(|pointer| &pointer.readings);
         Formula::all(readings.map(|Reading { query, value }| {
             let known = found.iter().find_map(|ty| ty.reading(query, self.definitions));
+            unsound!(ReadingsUncompared => return known.is_some().into());
             known.map_or_else(Formula::bottom, |known| Formula::equal(&known, value))
         }))
     }
@@ -165,7 +169,7 @@ impl<'a> Kernel<'a> {
     }
 
     /// ```text
-    /// its terms mention only its parameters and what it has read, and not the context
+    /// its terms are arithmetic on its parameters and on what it has read
     /// ⊨ φ(its term for null)     the facts of the measures that it reads ⊨ φ(its term for a cell)
     /// ─────────────────────────────────────────────────────────────────────────────────────────── WF-Measure
     /// ⊢ measure m(p, x⃗) -> {ν | φ}
@@ -175,8 +179,15 @@ impl<'a> Kernel<'a> {
         let env = &Environment::default();
         let is_closed = |term: &Term, scope: &[Var]| {
             let mut closed = true;
-            term.each_var(&mut |var| closed &= scope.contains(&var));
-            term.each_literal(&mut |literal| closed &= !literal.queries_context());
+            term.each_atom(&mut |atom| {
+                closed &= match atom {
+                    Atom::Var(var) => scope.contains(var),
+                    other => !matches!(other, Atom::Entry(_) | Atom::Call(..)),
+                }
+            });
+            term.each_literal(&mut |literal| {
+                closed &= matches!(literal.kind(), Kind::Bool(_) | Kind::Zero(_) | Kind::NonPositive(_))
+            });
             closed
         };
         let mut scope = measure.parameters.clone();
@@ -202,7 +213,9 @@ impl<'a> Kernel<'a> {
         if !(closed && are_own && scope.iter().all_unique()) {
             return Err(self.reject(env, Premise::Measure));
         }
-        self.entail(env, Premise::Induction, &!not_null(&pointer), measure.fact.of(&measure.null))?;
+        let is_null = !not_null(&pointer);
+        unsound!(InductionSkipsNull => let is_null = Formula::bottom());
+        self.entail(env, Premise::Induction, &is_null, measure.fact.of(&measure.null))?;
         let hypothesis = Formula::all(hypotheses).and(&not_null(&pointer));
         self.entail(env, Premise::Induction, &hypothesis, measure.fact.of(&measure.cell))
     }

@@ -75,6 +75,7 @@ impl Kernel<'_> {
         self.subtype(env, &new, &[old.top()])?;
         unsound!(WriteKeepsOld => let new = old.clone());
         unsound!(WriteKeepsIdentity => let new = super::wrong::with_identity_of(&new, &old));
+        unsound!(WriteKeepsReadings => return self.write_keeping_readings(env, &contents, new));
         self.retype_at(env, &contents, new)
     }
 

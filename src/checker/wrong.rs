@@ -77,6 +77,20 @@ impl Kernel<'_> {
         Ok(parts)
     }
 
+    pub(super) fn write_keeping_readings(
+        &mut self,
+        env: &mut Environment,
+        contents: &Path,
+        new: Type,
+    ) -> Checked {
+        let before = self.type_at(env, &contents.root.into())?;
+        self.retype_at(env, contents, new)?;
+        if let Some((old, new)) = before.as_pointer().zip(env.get(contents.root).and_then(Type::as_pointer)) {
+            env.set(contents.root, new.with_readings(old.readings.clone()), self.span);
+        }
+        Ok(())
+    }
+
     pub(super) fn strengthen_unowned(&self, env: &mut Environment, contents: &Path, read: &Type) {
         let root =
             env.get(contents.root).filter(|root| root.as_pointer().is_some_and(|it| it.target.is_top()));

@@ -46,7 +46,7 @@ impl Body<'_> {
     }
 
     /// The names of the values at `places`, which bind the frame's ghosts. One under ownership 0 has none, and 0
-    /// stands in for it.
+    /// stands in for it. A place may also be a ghost of the function at hand.
     pub fn witnesses(
         &mut self,
         state: &mut State,
@@ -55,7 +55,10 @@ impl Body<'_> {
         span: Span,
     ) -> Checked<Vec<Term>> {
         places.iter().try_for_each(|place| self.reach(state, place, span))?;
-        let name = |place| state.env.at(place).and_then(Type::name).unwrap_or_else(|| 0.into());
+        let name = |place: &Path| {
+            let held = state.env.at(place).and_then(Type::name);
+            held.or_else(|| self.ghosts.get(&place.root).cloned()).unwrap_or_else(|| 0.into())
+        };
         let mut witnesses: Vec<_> = places.iter().map(name).collect();
         self.take_readings(state, (frame, places), &mut witnesses, span)?;
         Ok(witnesses)

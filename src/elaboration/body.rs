@@ -25,7 +25,7 @@ pub(super) struct Body<'a> {
     /// For each loop around the statement at hand, its invariant, where that binds its ghosts, and its text.
     pub loops: Vec<(Frame, Places, Span)>,
     ends: Ends,
-    function: FunctionId,
+    pub function: FunctionId,
 }
 
 /// A derivation under construction, and the environment that it has reached.
@@ -377,8 +377,14 @@ impl<'a> Body<'a> {
                 steps: place.steps.clone(),
             }
         };
-        let places: Vec<_> =
+        let mut places: Vec<_> =
             self.globals.ghost_places[function.0 as usize][0].iter().map(at_argument).collect();
+        let count = self.globals.program.function(function).signature.ghosts.len();
+        if count > 0 {
+            let sought =
+                self.sought(state).into_iter().map(Path::from).chain(std::iter::repeat(Var::INDEX.into()));
+            places.splice(..count, sought.take(count));
+        }
         for (index, y) in arguments.iter().enumerate() {
             self.align(state, &(*y).into(), &self.parameter_demand(function, index), span)?;
             self.measure_all(state, &(*y).into(), span)?;

@@ -5,9 +5,11 @@ use super::join::is_null;
 use crate::checker::Checked;
 use crate::logic::{Term, Var};
 use crate::syntax::annotation::{DefinitionId, MeasureId, Query};
-use crate::syntax::core::{Path, Projection};
+use crate::syntax::core::{Action, FunctionId, Path, Projection, Value};
 use crate::syntax::{ShapeId, Span};
-use crate::typing::{Environment, Frame, Reading, Rule, Target, Type};
+use crate::typing::{Environment, Frame, FunctionType, Reading, Rule, Target, Type};
+use itertools::Itertools;
+use std::cmp::Reverse;
 
 /// The pointers in a type with their places, each after those beneath it.
 fn pointers(ty: &Type, place: &Path) -> Vec<(Path, Type)> {
@@ -97,6 +99,39 @@ impl Body<'_> {
             }
         }
         Ok(())
+    }
+
+    /// What a callee's `@k` are to stand for: this function's own, and then the variables of Γ that its calls
+    /// and its signature ask a measure about, the latest first.
+    pub fn sought(&self, state: &State) -> Vec<Var> {
+        let program = self.globals.program;
+        let asked_of = |id: FunctionId| {
+            let FunctionType { input, output } = &self.globals.signatures[id.0 as usize];
+            let entries = input.entries.iter().chain(&output.entries);
+            let queries = entries
+                .flat_map(|(x, ty)| pointers(ty, &(*x).into()))
+                .flat_map(|(_, ty)| readings(&ty).to_vec());
+            queries
+                .flat_map(|reading| reading.query.arguments)
+                .filter_map(|argument| argument.as_var())
+                .collect_vec()
+        };
+        let (own, mut calls) = (program.function(self.function), Vec::new());
+        own.body.each_statement(&mut |statement| {
+            let Action::Let(_, Value::Call { function, arguments, .. }) = &statement.kind else { return };
+            let (asked, pairs) =
+                (asked_of(*function), program.function(*function).parameters.iter().zip(arguments));
+            calls.extend(
+                pairs.filter(|(x, _)| asked.contains(x)).map(|(_, y)| (Reverse(statement.span.end), *y)),
+            );
+        });
+        let variables = calls.into_iter().sorted().map(|(_, y)| y).chain(asked_of(self.function));
+        own.signature
+            .ghosts
+            .iter()
+            .copied()
+            .chain(variables.filter(|x| state.env.get(*x).is_some()).unique())
+            .collect()
     }
 
     /// The measures of a shape that take no argument, and those of `asked` that are of this shape.

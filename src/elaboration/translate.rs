@@ -271,7 +271,8 @@ impl<'a> Translator<'a> {
 
     pub fn signature(mut self, id: FunctionId) -> (FunctionType, [Places; 2]) {
         let (program, function) = (self.globals.program, self.globals.program.function(id));
-        let annotation::Signature { inputs, result, outputs, .. } = &function.signature;
+        let annotation::Signature { inputs, ghosts, result, outputs, .. } = &function.signature;
+        self.ghosts.extend(ghosts.iter().map(|ghost| (*ghost, (*ghost).into())));
         let entry = |this: &Self, (x, ty): &(Var, annotation::Type)| {
             (*x, this.translate(ty, program.var(*x).shape, None))
         };

@@ -139,7 +139,7 @@ pub fn infer(job: &Arc<Job>, host: &Arc<dyn Host>, refused: Option<Box<Refused>>
         host.clone().spawn(Box::new(move || board.spacer()));
     }
     let (cheap, costly) = FURTHER_GUESSES.split_at(3);
-    if board.further_guesses(cheap) {
+    if measures.likely() || board.further_guesses(cheap) {
         return;
     }
     if options.guess && !is_nonlinear && !is_comparison && numeric::is_about_numbers(&board.problem) {

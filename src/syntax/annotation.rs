@@ -74,6 +74,8 @@ pub struct Frame {
 pub struct Signature {
     /// The parameters that have a type, in order.
     pub inputs: Frame,
+    /// `f(…) @k`: integers that the signature holds for, whatever they are.
+    pub ghosts: Vec<Var>,
     pub result: Option<Type>,
     pub outputs: Option<Frame>,
     /// Whether the outputs' fact is `body()`: all that the body knows at its end.

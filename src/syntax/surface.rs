@@ -35,6 +35,7 @@ pub struct Function {
     pub name: Name,
     pub header: Span,
     pub parameters: Frame,
+    pub ghosts: Vec<Name>,
     pub result: Option<Type>,
     pub outputs: Option<Frame>,
     pub body: Expr,

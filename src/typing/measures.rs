@@ -89,6 +89,7 @@ impl Type {
     /// Whether it has positive ownership of every cell that the measure reads.
     pub fn covers(&self, id: MeasureId, definitions: &[Definition]) -> bool {
         let Some(pointer) = self.as_pointer() else { return false };
+        unsound!(AnythingCovers => return true);
         match &pointer.target {
             Target::Array(..) => false,
             _ if pointer.measure.is_zero() => true,
@@ -118,6 +119,7 @@ fn parts_read<'t>(
 impl Instance {
     /// By coinduction. All that matters of an instance here is which of its ownerships are 0.
     fn covers(&self, id: MeasureId, definitions: &[Definition]) -> bool {
+        unsound!(NamedHeadCovers => return !self.unfold(definitions).0.is_none());
         let outline = |instance: &Instance| {
             let whole = |share: &Ownership| if share.is_none() { share.clone() } else { Ownership::full() };
             Instance { shares: instance.shares.iter().map(whole).collect(), ..instance.top() }

@@ -92,6 +92,7 @@ variants! {
         "again-fact": Fact in ["T-Again"],
         "again-refinement": Refinement in ["T-Again"],
         "again-ownership": Ownership in ["T-Again"],
+        "measure-fact-unproved": Induction in [],
     }
     draws {
         /// The source of a split keeps its whole type.
@@ -243,6 +244,22 @@ variants! {
         "tables-are-one": TablesAreOne,
         /// For Z3, all elements of a shared array are the same.
         "elements-are-one": ElementsAreOne,
+        /// T-Assign leaves the target its readings.
+        "write-keeps-readings": WriteKeepsReadings,
+        /// Every reference covers every measure.
+        "anything-covers": AnythingCovers,
+        /// A named type covers a measure if it owns its first cell.
+        "named-head-covers": NamedHeadCovers,
+        /// Two readings of one measure are equal, whatever their arguments.
+        "readings-ignore-arguments": ReadingsIgnoreArguments,
+        /// A measure's equation for a cell also holds of null.
+        "null-is-a-cell": NullIsACell,
+        /// What a reading says becomes a fact, even beneath null.
+        "readings-leak": ReadingsLeak,
+        /// A measure's fact is not shown of null.
+        "induction-skips-null": InductionSkipsNull,
+        /// S-Measure does not compare the values.
+        "readings-uncompared": ReadingsUncompared,
     }
 }
 

@@ -4,6 +4,7 @@ mod extensions;
 mod functions;
 mod literal;
 mod loops;
+mod measures;
 mod paper;
 mod regions;
 mod released;

@@ -3,8 +3,8 @@
 use consort::unstable::checker::{Options, Premise, Premise::*, check};
 use consort::unstable::elaboration::elaborate;
 use consort::unstable::logic::{Formula, Prover, Var};
-use consort::unstable::syntax::annotation::RegionId;
-use consort::unstable::syntax::core::{Action, Program, Value};
+use consort::unstable::syntax::annotation::{Query, RegionId};
+use consort::unstable::syntax::core::{Action, Path, Program, Value};
 use consort::unstable::syntax::{Source, compile};
 use consort::unstable::typing::{
     Derivation, Frame, Node, Ownership, Refinement, Rule, Subsumption, Target, Type,
@@ -67,6 +67,46 @@ fn every_function_has_a_type_and_a_proof() {
     refuses("T-FunDef", Covers, text, |_, derivation| derivation.bodies[0].clear());
     refuses("T-Var", Covers, text, |_, derivation| _ = derivation.bodies[0].pop());
     refuses("T-Prog", Covers, text, |_, derivation| derivation.signatures[0].output.entries.reverse());
+}
+
+#[test]
+fn a_measure_is_closed_and_is_asked_only_what_can_be_known() {
+    let text = "type L = (k: int, r: L) ref 1 measure m(l, x) { ifnull l then x else k + m(r, x) }
+        let l = mkref (1, null) in let other: L[0] = l in 0 => (l: L @(m(2) = 3))";
+    let is_measure = |rule: &Rule| matches!(rule, Rule::Measure(..));
+    let asking = |derivation: &mut Derivation, alter: &dyn Fn(&mut Path, &mut Query)| {
+        let Rule::Measure(path, query) = last_rule(derivation, is_measure) else { unreachable!() };
+        alter(path, query);
+    };
+    refuses("T-Prog", Measure, text, |_, derivation| {
+        derivation.definitions[0].measures[0].null = Var::FIRST_GHOST.into()
+    });
+    refuses("T-Prog", Measure, text, |_, derivation| derivation.definitions[0].measures[0].reads.truncate(1));
+    refuses("T-Prog", Measure, text, |_, derivation| {
+        let reads = &mut derivation.definitions[0].measures[0].reads;
+        reads.push(reads[0].clone());
+    });
+    refuses("T-Measure", Measure, text, |_, derivation| {
+        asking(derivation, &|_, query| query.measure.index = 1)
+    });
+    refuses("T-Measure", Measure, text, |_, derivation| {
+        asking(derivation, &|_, query| query.arguments.clear())
+    });
+    refuses("T-Measure", Scope, text, |_, derivation| {
+        asking(derivation, &|_, query| query.arguments[0] = Var::NU.into())
+    });
+    refuses("T-Measure", Measurable, text, |program, derivation| {
+        asking(derivation, &|path, _| path.root = named(program, "other"))
+    });
+    refuses("T-Measure", Fresh, text, |_, derivation| {
+        main_proof(derivation)
+            .iter_mut()
+            .filter(|node| is_measure(&node.rule))
+            .for_each(|node| node.first_ghost = Var::FIRST_GHOST)
+    });
+    refuses("T-Sub", Refinement, text, |_, derivation| {
+        main_proof(derivation).retain(|node| !is_measure(&node.rule))
+    });
 }
 
 #[test]

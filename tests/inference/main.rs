@@ -4,6 +4,7 @@ mod command;
 mod each;
 mod examples;
 mod loops;
+mod measures;
 mod numbers;
 mod programs;
 mod sharing;

@@ -14,7 +14,7 @@ fn a_short_campaign_reaches_every_rule_and_most_runs_end() {
     let statistics = results.tally;
     assert!(results.finding.is_none() && statistics.first_rejected.is_none());
     let typing = "Alias AliasPtr Assert Assign Bind Call Deref Exit Fail FunDef If IfNull Index Input Length Let \
-                  LetInt MkArray MkRef Null Prim Prog Same Seq Sub Tuple Unfold Unpack Update Var";
+                  LetInt Measure MkArray MkRef Null Prim Prog Same Seq Sub Tuple Unfold Unpack Update Var";
     for rule in typing.split_whitespace() {
         assert!(statistics.typing_rules.contains_key(&*format!("T-{rule}")), "T-{rule}");
     }

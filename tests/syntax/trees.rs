@@ -212,6 +212,7 @@ pub fn tree() -> impl Strategy<Value = Tree> {
                 header: SPAN,
                 parameters,
                 result,
+                ghosts: Vec::new(),
                 outputs,
                 body: expr(ExprKind::Block(items)),
             });

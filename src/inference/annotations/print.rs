@@ -133,7 +133,11 @@ impl Printer<'_> {
                 || result.is_some() && !is_delimited
         });
         [
-            Some(self.frame(&signature.inputs)),
+            Some(
+                signature.ghosts.iter().fold(self.frame(&signature.inputs), |text, ghost| {
+                    format!("{text} @{}", self.name(*ghost))
+                }),
+            ),
             result,
             outputs.map(|frame| match (self.frame(frame), signature.is_transparent) {
                 (text, true) if text == "()" => "=> (| body())".into(),

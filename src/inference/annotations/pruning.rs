@@ -118,7 +118,7 @@ impl Annotations {
         }
     }
 
-    /// Drops each `m: g` of inference's own where nothing mentions g, unless g is in `kept`.
+    /// Drops each `m: g` of inference's own where nothing mentions g, unless g is in `kept`. And each such `@k`.
     pub(super) fn drop_unused_readings(&mut self, program: &Program, kept: &FxHashSet<Var>) {
         let mut mentions = self.mentioned_in_formulas(program);
         mentions.extend(self.mentions(program));
@@ -126,6 +126,10 @@ impl Annotations {
             ghost.index() < program.vars.len() || kept.contains(ghost) || mentions.contains(ghost)
         };
         self.retain_readings(&mut |_, answer| !matches!(answer, Answer::Ghost(ghost) if !is_used(ghost)));
+        let mentions = self.mentions(program);
+        for signature in self.signatures.values_mut() {
+            signature.ghosts.retain(|ghost| ghost.index() < program.vars.len() || mentions.contains(ghost));
+        }
     }
 
     /// Visits each reference to a measure.

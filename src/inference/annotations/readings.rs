@@ -133,12 +133,38 @@ impl Builder<'_> {
         self.selection.is_some_and(|selection| !selection.refines_cells)
     }
 
+    /// Whether a structure with measures lies within a value of this shape.
+    pub fn holds_measured(&self, shape: ShapeId) -> bool {
+        self.selection.is_some_and(|selection| {
+            pointers_within(&self.program.shapes, [shape])
+                .iter()
+                .any(|inner| selection.catalogue.structures.contains(inner))
+        })
+    }
+
+    /// The `@k` of the function at hand, each put among `names`. It gets one if the attempt calls for that,
+    /// unless it is a measure itself.
+    pub fn ghost_parameters(&mut self, names: &mut Names) -> Vec<Var> {
+        let is_wanted = |Selection { catalogue, shown, has_ghost_parameters, .. }: &Selection| {
+            *has_ghost_parameters
+                && shown.iter().all(|index| catalogue.entry(*index).source != Source::Function(self.function))
+        };
+        if self.sought.is_empty() && self.selection.is_some_and(is_wanted) {
+            self.sought = vec![self.fresh("any", Shapes::INT)];
+        }
+        for var in self.sought.iter().copied() {
+            names.insert(var.into(), (Scalar { var, is_flag: false, beneath: Vec::new() }, Naming::Variable));
+        }
+        self.sought.clone()
+    }
+
     /// What the signature at hand asks of a structure: each measure, with its position in the catalogue.
     fn queries(&self, shape: ShapeId) -> Vec<(usize, Query)> {
         let Some(Selection { catalogue, shown, .. }) = self.selection else { return Vec::new() };
-        let parameters = self.program.function(self.function).parameters.iter().copied();
-        let integers =
-            parameters.filter(|x| self.program.var(*x).shape == Shapes::INT).map(Term::from).collect_vec();
+        let parameters = self.program.function(self.function).parameters.iter();
+        let parameters =
+            parameters.filter(|x| self.program.var(**x).shape == Shapes::INT && self.sought.is_empty());
+        let integers = self.sought.iter().chain(parameters).copied().map(Term::from).collect_vec();
         let each = shown
             .iter()
             .filter(|index| self.program.shapes.is_alike(catalogue.entry(**index).shape, shape))

@@ -38,6 +38,7 @@ impl Builder<'_> {
 
         self.role = Role::Input;
         let mut before = Names::new();
+        let ghosts = self.ghost_parameters(&mut before);
         for (x, tree) in function.parameters.iter().zip(&boundary.inputs) {
             let tree = if find(&written.inputs, *x).is_none() {
                 tree.clone()
@@ -107,7 +108,7 @@ impl Builder<'_> {
         }
         self.annotations.signatures.insert(
             self.function,
-            Signature { inputs: input, result, outputs: Some(output), is_transparent },
+            Signature { inputs: input, ghosts, result, outputs: Some(output), is_transparent },
         );
         inputs
     }

@@ -65,6 +65,8 @@ pub(super) struct Builder<'a> {
     pub vocabulary: Vocabulary<'a>,
     /// The measures that signatures name, if any.
     pub selection: Option<&'a Selection<'a>>,
+    /// The `@k` of the function at hand.
+    pub sought: Vec<Var>,
     /// Where each entry of the catalogue has been defined.
     pub measures: FxHashMap<usize, MeasureId>,
     /// For each ghost that names a measure, its kind and the shapes of the cells that it reads.
@@ -102,6 +104,7 @@ pub fn template(
         role: Role::Input,
         vocabulary: Vocabulary::new(program),
         selection,
+        sought: Vec::new(),
         measures: FxHashMap::default(),
         gauges: FxHashMap::default(),
         taken,
@@ -113,6 +116,7 @@ pub fn template(
         let function = program.function(id);
         (builder.function, builder.span) = (id, function.header);
         builder.taken[1].clear();
+        builder.sought = function.signature.ghosts.clone();
         let inputs =
             if id == program.main() || is_declared(function) { Vec::new() } else { builder.signature() };
         function.body.each_block(&mut |block: &Block| {
@@ -240,12 +244,14 @@ impl Builder<'_> {
     }
 
     /// Lets a reference of a shape that no `null` has say that it is not null. That matters under
-    /// `--check-null`, and in a recursive structure, where what is said beneath it holds only then.
+    /// `--check-null`, and in or above a recursive structure, where what is said beneath it holds only then.
     pub fn never_null(&mut self, ty: Type, shape: ShapeId) -> Type {
         match self.program.shapes.get(shape) {
             Shape::Ref(_)
                 if !self.effects.is_nullable(shape)
-                    && (self.check_null || self.effects.is_in_structure(shape)) =>
+                    && (self.check_null
+                        || self.effects.is_in_structure(shape)
+                        || self.holds_measured(shape)) =>
             {
                 let flag = Scalar { var: Var::NU, is_flag: true, beneath: Vec::new() };
                 let predicate = self.predicate(&[flag], 0, UnknownKind::Nullness);

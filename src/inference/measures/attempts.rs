@@ -21,6 +21,8 @@ enum Choice {
     Keys,
     /// The size, and all of the program's own.
     Own,
+    /// The same, asked about an integer that the function does not know.
+    Sought,
     Everything,
     /// The size and the program's own, beside a refinement of each cell.
     Refined,
@@ -29,20 +31,22 @@ enum Choice {
 /// With a position among the depths of call strings.
 type Attempt = (Choice, usize, Effort);
 
-const CHEAP: [Attempt; 4] =
-    [(Amounts, 0, Plain), (Keys, 0, Plain), (Own, 0, Plain), (Amounts, 0, Conditional)];
-const COSTLY: [Attempt; 11] = [
-    (Everything, 0, Plain),
-    (Own, 0, Conditional),
-    (Keys, 0, Conditional),
-    (Amounts, 1, Plain),
-    (Keys, 1, Plain),
-    (Refined, 0, Plain),
-    (Everything, 0, Conditional),
-    (Own, 1, Conditional),
-    (Everything, 1, Plain),
-    (Amounts, 0, Thorough),
-    (Refined, 0, Conditional),
+/// In rounds, the cheapest first.
+const ROUNDS: [&[Attempt]; 3] = [
+    &[(Amounts, 0, Plain), (Keys, 0, Plain), (Own, 0, Plain)],
+    &[(Sought, 0, Plain), (Amounts, 0, Conditional), (Everything, 0, Plain), (Sought, 0, Conditional)],
+    &[
+        (Own, 0, Conditional),
+        (Keys, 0, Conditional),
+        (Amounts, 1, Plain),
+        (Keys, 1, Plain),
+        (Refined, 0, Plain),
+        (Everything, 1, Plain),
+        (Own, 1, Conditional),
+        (Everything, 0, Conditional),
+        (Amounts, 0, Thorough),
+        (Refined, 0, Conditional),
+    ],
 ];
 
 /// For a program that shares no pointer.
@@ -53,8 +57,8 @@ pub struct Attempts<'a> {
     plan: Option<Plan>,
     /// Those made so far.
     boards: Vec<(Choice, Option<Arc<Board>>)>,
-    /// Those not yet made.
-    pending: Vec<Attempt>,
+    /// How many rounds are over.
+    rounds: usize,
 }
 
 impl Choice {
@@ -72,54 +76,55 @@ impl Choice {
 impl<'a> Attempts<'a> {
     pub fn new(job: &'a Arc<Job>, host: &'a Arc<dyn Host>) -> Attempts<'a> {
         let catalogue = job.options.guess.then(|| Catalogue::new(&job.program)).flatten();
-        Attempts {
-            job,
-            host,
-            catalogue,
-            plan: None,
-            boards: Vec::new(),
-            pending: [&CHEAP[..], &COSTLY].concat(),
-        }
+        Attempts { job, host, catalogue, plan: None, boards: Vec::new(), rounds: 0 }
     }
 
-    /// The cheap attempts, if the program has a measure of its own. Gives whether one was a proof.
-    pub fn likely(&mut self) -> bool {
+    /// The program's own measures.
+    fn own(&self) -> impl Iterator<Item = &Entry> {
         let entries = self.catalogue.iter().flat_map(Catalogue::iter).map(|(_, entry)| entry);
-        let own = entries
-            .filter(|entry| matches!(entry.source, Source::Function(_) | Source::Written(_)))
-            .collect_vec();
-        if own.iter().all(|entry| entry.gauge != Gauge::Amount) {
-            self.pending.swap(0, 1);
-        }
-        !own.is_empty() && self.make(CHEAP.len())
+        entries.filter(|entry| matches!(entry.source, Source::Function(_) | Source::Written(_)))
     }
 
+    /// The next round, if the program has a measure of its own. Gives whether that came to a proof.
+    pub fn likely(&mut self) -> bool {
+        self.own().next().is_some() && self.round()
+    }
+
+    /// All the rounds that are left.
     pub fn others(&mut self) -> bool {
-        self.make(self.pending.len())
+        (self.rounds..ROUNDS.len()).any(|_| self.round())
     }
 
-    fn make(&mut self, count: usize) -> bool {
-        self.pending.drain(..count).collect_vec().into_iter().take_while(|_| !Stop::is_due_here()).any(
-            |(choice, index, effort)| {
-                if self.boards.iter().all(|(made, _)| *made != choice) {
-                    let board =
-                        self.problem(choice).map(|problem| Board::new(self.job, self.host, problem, None));
-                    self.boards.push((choice, board));
-                }
-                let mut boards =
-                    self.boards.iter().filter(|(made, _)| *made == choice).flat_map(|(_, board)| board);
-                boards.any(|board| board.further_guesses(&[(index, effort)]))
-            },
-        )
+    fn round(&mut self) -> bool {
+        let mut attempts = ROUNDS.get(self.rounds).copied().unwrap_or_default().to_vec();
+        if self.rounds == 0 && self.own().all(|entry| entry.gauge != Gauge::Amount) {
+            attempts.swap(0, 1);
+        }
+        self.rounds += 1;
+        attempts.into_iter().take_while(|_| !Stop::is_due_here()).any(|(choice, index, effort)| {
+            if self.boards.iter().all(|(made, _)| *made != choice) {
+                let board =
+                    self.problem(choice).map(|problem| Board::new(self.job, self.host, problem, None));
+                self.boards.push((choice, board));
+            }
+            let mut boards =
+                self.boards.iter().filter(|(made, _)| *made == choice).flat_map(|(_, board)| board);
+            boards.any(|board| board.further_guesses(&[(index, effort)]))
+        })
     }
 
     fn problem(&mut self, choice: Choice) -> Option<Problem> {
         let (Job { program, options, .. }, catalogue) = (&**self.job, self.catalogue.as_ref()?);
         let [shown, fewer] = [choice, Amounts].map(|choice| shown(catalogue, &program.shapes, choice));
-        if shown.is_empty() || choice == Own && shown == fewer {
+        if shown.is_empty() || matches!(choice, Own | Sought) && shown == fewer {
             return None;
         }
-        let mut selection = Selection { catalogue, shown, refines_cells: choice == Refined };
+        let mut selection = Selection {
+            catalogue,
+            shown,
+            refines_cells: choice == Refined,
+            has_ghost_parameters: choice == Sought,
+        };
         let problem = match &self.plan {
             Some(plan) => Problem::measured(program, plan, &selection, options)?,
             None => {
@@ -142,7 +147,7 @@ impl<'a> Attempts<'a> {
     }
 }
 
-/// Of measures with the same equations, the first.
+/// The measures of a choice. Of those with the same equations, the first.
 fn shown(catalogue: &Catalogue, shapes: &Shapes, choice: Choice) -> Vec<usize> {
     let equations = |(index, Entry { shape, measure, .. }): &(usize, &Entry)| {
         let reads =
@@ -165,13 +170,16 @@ fn shown(catalogue: &Catalogue, shapes: &Shapes, choice: Choice) -> Vec<usize> {
             reads.collect_vec(),
         )
     };
-    let chosen = catalogue
-        .iter()
-        .filter(|(_, entry)| catalogue.structures.contains(&entry.shape) && choice.includes(entry));
+    let is_structure = |index: &usize| catalogue.structures.contains(&catalogue.entry(*index).shape);
+    // A callee that takes a whole structure must give back each measure that a caller's measure reads.
+    let closed =
+        |roots: Vec<usize>| catalogue.closure(&roots).into_iter().flatten().filter(is_structure).sorted();
+    let chosen = catalogue.iter().filter(|(_, entry)| choice.includes(entry)).map(|(index, _)| index);
+    let chosen = closed(chosen.filter(is_structure).collect()).map(|index| (index, catalogue.entry(index)));
     let (written, found): (Vec<_>, Vec<_>) =
         chosen.partition(|(_, entry)| matches!(entry.source, Source::Written(_)));
-    let found = found.into_iter().unique_by(equations);
-    written.into_iter().chain(found).map(|(index, _)| index).collect()
+    let distinct = written.into_iter().chain(found.into_iter().unique_by(equations));
+    closed(distinct.map(|(index, _)| index).collect()).collect()
 }
 
 /// The orders that held throughout the sample runs at some place where another order did not.

@@ -72,6 +72,8 @@ pub struct Selection<'a> {
     pub shown: Vec<usize>,
     /// Whether the cells also get refinements, as they do without measures.
     pub refines_cells: bool,
+    /// Whether each function gets an `@k` to ask the measures about.
+    pub has_ghost_parameters: bool,
 }
 
 /// A measure whose terms are being put together.

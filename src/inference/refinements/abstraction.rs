@@ -94,7 +94,7 @@ impl Abstraction {
         };
         let cases = guards.iter().enumerate().map(case).collect();
         // Within a narrow case the context has equalities of its own. Left out, they let in points that no run has.
-        let first_own = if effort == Effort::Patterned { 0 } else { first_own };
+        let first_own = if effort == Effort::Patterned || hints.is_measured { 0 } else { first_own };
         Abstraction { templates, cases, orders: Orders::new(unknown, hints.constants), first_own }
     }
 
@@ -172,7 +172,10 @@ fn conditions(unknown: &Unknown, values: &[usize], hints: &Hints, effort: Effort
     );
     if effort >= Effort::Conditional {
         conditions.extend(cases_of_measures(unknown));
-        for condition in hints.conditions {
+        let is_of_program = |var: &Var| unknown.parameters[var.as_free().index()].gauge.is_none();
+        let is_wanted =
+            |condition: &&Formula| effort >= Effort::Thorough || condition.vars().iter().all(is_of_program);
+        for condition in hints.conditions.iter().filter(is_wanted) {
             match condition.kind() {
                 Kind::Zero(difference) => conditions.extend(trichotomy(difference)),
                 _ => conditions.extend([condition.clone(), !condition]),

@@ -23,4 +23,5 @@ pub struct Hints<'a> {
     /// If there are any, they are the only cases.
     pub ranges: Vec<Formula>,
     pub has_remainder: bool,
+    pub is_measured: bool,
 }

@@ -81,6 +81,7 @@ impl Search {
                 constants: &conditions.constants[index],
                 ranges: ranges.as_ref().map(|ranges| ranges.cases(index)).unwrap_or_default(),
                 has_remainder: conditions.has_remainder,
+                is_measured: system.unknown_of(index).is_measured(),
             };
             let unknown = system.unknown_of(index);
             let is_wanted = match system.extent {

@@ -137,20 +137,20 @@ impl Orders {
                 signs(truth).into_iter().for_each(|sign| self.propose([sign, comparison.clone()]));
             }
         }
-        let all = truths
+        let flags = parameters.iter().positions(|one| one.is_flag);
+        let tests = truths
             .iter()
             .chain(&results)
             .copied()
-            .chain(parameters.iter().positions(|one| one.is_flag))
-            .collect_vec();
-        for chosen in (1..=2 + usize::from(all.len() <= FEW)).flat_map(|count| all.iter().combinations(count))
+            .chain(flags)
+            .map(|position| (Formula::zero(parameter(position)), is_own(&position)));
+        let tests = tests.chain(coincidences(unknown).map(|test| (test, false))).enumerate().collect_vec();
+        for chosen in
+            (1..=2 + usize::from(tests.len() <= 2 * FEW)).flat_map(|count| tests.iter().combinations(count))
         {
-            if truths.contains(chosen[0]) && chosen.iter().any(|position| is_own(position)) {
-                chosen
-                    .into_iter()
-                    .map(signs)
-                    .multi_cartesian_product()
-                    .for_each(|clause| self.propose(clause));
+            if chosen[0].0 < truths.len() && chosen.iter().any(|(_, (_, is_own))| *is_own) {
+                let signs = chosen.into_iter().map(|(_, (test, _))| [test.clone(), !test]);
+                signs.multi_cartesian_product().for_each(|clause| self.propose(clause));
             }
         }
     }
@@ -174,15 +174,28 @@ impl Orders {
     }
 }
 
-/// Cases in which amounts may differ: a structure given is null or not, a truth holds or not, and an amount is
-/// below or above an integer that is given with it.
+/// Cases in which amounts may differ: a structure given is null or not, a truth holds or not, two integers are
+/// equal or not, and an amount is
+/// below or above another value that is given with it.
 pub fn cases_of_measures(unknown: &Unknown) -> Vec<Formula> {
     let given = &unknown.parameters[..if unknown.is_measured() { unknown.first_own } else { 0 }];
     let tests = given.iter().positions(|one| one.is_flag || one.gauge == Some(Gauge::Truth));
-    let amounts = given.iter().positions(|one| one.gauge == Some(Gauge::Amount));
+    let amounts = given.iter().positions(|one| one.gauge == Some(Gauge::Amount)).collect_vec();
     let integers = given.iter().positions(|one| !one.is_flag && one.gauge.is_none()).collect_vec();
+    let pairs = amounts.iter().cartesian_product(&integers).chain(amounts.iter().tuple_combinations());
     let comparisons =
-        amounts.cartesian_product(integers).map(|(a, b)| Formula::less(&parameter(b), &parameter(a)));
+        pairs.map(|(a, b)| Formula::less(&parameter(*b), &parameter(*a))).collect_vec().into_iter();
     let tests = tests.map(|position| Formula::zero(parameter(position)));
-    comparisons.chain(tests).flat_map(|test| [!&test, test]).collect()
+    comparisons.chain(coincidences(unknown)).chain(tests).flat_map(|test| [!&test, test]).collect()
+}
+
+/// That two of the integers given to a function are equal, as when one is sought and the other is inserted.
+fn coincidences(unknown: &Unknown) -> impl Iterator<Item = Formula> {
+    let given = &unknown.parameters[..if unknown.is_measured() { unknown.first_own } else { 0 }];
+    let integers = given.iter().positions(|one| !one.is_flag && one.gauge.is_none()).collect_vec();
+    integers
+        .into_iter()
+        .tuple_combinations()
+        .take(3)
+        .map(|(a, b)| Formula::equal(&parameter(a), &parameter(b)))
 }

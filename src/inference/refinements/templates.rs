@@ -24,8 +24,9 @@ fn around(constants: &[i64]) -> Arc<[i128]> {
         .into()
 }
 
-fn is_rich(effort: Effort) -> bool {
-    matches!(effort, Effort::Conditional | Effort::Thorough)
+/// Measures bring many parameters and many cases, and mostly need only the simplest bounds in each.
+fn is_rich(hints: &Hints, effort: Effort) -> bool {
+    effort == Effort::Thorough || effort == Effort::Conditional && !hints.is_measured
 }
 
 /// `±x ± k·y`, since a loop that adds at most k each turn stays below k times its count.
@@ -33,7 +34,7 @@ pub fn scaled_templates(values: &[usize], hints: &Hints, effort: Effort) -> Vec<
     let factors = hints
         .constants
         .iter()
-        .filter(|k| (2..=1000).contains(*k) && is_rich(effort) && values.len() <= FEW)
+        .filter(|k| (2..=1000).contains(*k) && is_rich(hints, effort) && values.len() <= FEW)
         .take(2);
     let mut templates = Vec::new();
     for (k, pair) in factors.cartesian_product(values.iter().permutations(2).collect_vec()) {
@@ -88,14 +89,14 @@ pub fn templates(values: &[usize], hints: &Hints, effort: Effort) -> Vec<Templat
     for (a, b) in paired.iter().tuple_combinations() {
         add(
             vec![(*a, 1), (*b, -1)],
-            if is_rich(effort) { &many } else { &few },
+            if is_rich(hints, effort) { &many } else { &few },
             is_patterned || hints.has_remainder && effort > Effort::Plain,
         );
-        if effort > Effort::Plain {
+        if effort > Effort::Plain || hints.is_measured {
             add(vec![(*a, 1), (*b, 1)], if effort == Effort::Thorough { &many } else { &few }, is_patterned);
         }
     }
-    if is_rich(effort) && paired.len() <= FEW {
+    if is_rich(hints, effort) && paired.len() <= FEW {
         for (a, b, c) in paired.iter().tuple_combinations() {
             [[-1, 1, 1], [1, -1, 1], [1, 1, -1]]
                 .into_iter()

@@ -2,7 +2,7 @@
 
 use super::Corruption;
 use crate::logic::{Formula, Label, Term, Var};
-use crate::syntax::annotation::Query;
+use crate::syntax::annotation::{Measure, Query};
 use crate::typing::{Definition, Instance, Ownership, Target, Type, Weight};
 use std::sync::Arc;
 
@@ -34,6 +34,14 @@ fn depth<O>(ty: &Type<O>) -> usize {
 impl Corruption {
     pub(super) fn definition(&mut self, definition: &mut Definition) {
         self.vars.extend(&definition.parameters);
+        if !definition.measures.is_empty() && self.choices.one_in(2) {
+            self.vars.push(Var::FIRST_GHOST);
+            return self
+                .choices
+                .pick(&mut definition.measures)
+                .into_iter()
+                .for_each(|measure| self.measure(measure));
+        }
         match self.choices.below(6) {
             0 => self.formula(&mut definition.measure, Some(Var::NU)),
             1 => self.ownership(&mut definition.ownership),
@@ -96,6 +104,15 @@ impl Corruption {
             (_, Some(Target::Cell(share, _))) => pointer(Target::Array(share.clone(), Formula::top())),
             (_, Some(Target::Array(share, _))) => pointer(Target::Cell(share.clone(), integer())),
             _ => integer(),
+        }
+    }
+
+    fn measure(&mut self, measure: &mut Measure) {
+        match (self.choices.below(5), self.choices.pick(&mut measure.reads)) {
+            (0, Some(read)) => read.leaf ^= 1,
+            (1, _) => self.formula(&mut measure.fact, Some(Var::NU)),
+            (2, _) => measure.null = self.term(&measure.null),
+            _ => measure.cell = self.term(&measure.cell),
         }
     }
 

@@ -13,6 +13,7 @@ mod functions;
 mod idioms;
 mod integers;
 mod lists;
+mod measures;
 mod model;
 mod ownership;
 mod places;

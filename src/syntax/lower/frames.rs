@@ -55,6 +55,11 @@ impl Lowerer<'_> {
         parameters: &[Var],
     ) -> Result<Signature> {
         let mut binders = Binders::new(Position::Signature);
+        let names = function.parameters.entries.iter().map(|(mention, _)| &mention.name);
+        distinct(names.chain(&function.ghosts), "parameter", "declared")?;
+        let ghosts =
+            function.ghosts.iter().map(|name| self.var(Some(name), name.span, Shapes::INT)).collect_vec();
+        ghosts.iter().for_each(|ghost| self.bind(*ghost));
         self.bind_ghosts(types_of(&function.parameters), &mut binders)?;
         let inputs = self.frame(&function.parameters, parameters, &mut binders)?;
 
@@ -83,7 +88,7 @@ impl Lowerer<'_> {
             })
             .transpose()?;
         self.names.restore(outer);
-        Ok(Signature { inputs, result, outputs, is_transparent })
+        Ok(Signature { inputs, ghosts, result, outputs, is_transparent })
     }
 
     pub(super) fn definition(&mut self, definition: &surface::Definition) -> Result<Definition> {

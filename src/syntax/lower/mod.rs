@@ -199,7 +199,8 @@ impl<'t> Lowerer<'t> {
         let want = Want::new(Place::Tail { unused: false }, self.result);
         let body = self.block(want, |this, want| this.sequence(items, header, true, want))?;
         let inputs = super::annotation::Frame { span: header, entries: Vec::new(), fact: true.into() };
-        let signature = Signature { inputs, result: None, outputs: None, is_transparent: false };
+        let signature =
+            Signature { inputs, ghosts: Vec::new(), result: None, outputs: None, is_transparent: false };
         Ok(Function {
             name: "main".into(),
             header,

@@ -62,6 +62,7 @@ impl Printer {
 
     fn function(&mut self, function: &Function) {
         self.put(&function.name.text).frame(&function.parameters);
+        function.ghosts.iter().for_each(|ghost| _ = self.put(" @").put(&ghost.text));
         if let Some(result) = &function.result {
             self.put(" -> ").type_(result);
         }
