@@ -88,31 +88,41 @@ impl Type {
 
     /// Whether it has positive ownership of every cell that the measure reads.
     pub fn covers(&self, id: MeasureId, definitions: &[Definition]) -> bool {
+        self.covers_all(&[id], definitions)
+    }
+
+    /// The measures go together, so that a cell is visited once however often they ask about it.
+    fn covers_all(&self, ids: &[MeasureId], definitions: &[Definition]) -> bool {
         let Some(pointer) = self.as_pointer() else { return false };
         unsound!(AnythingCovers => return true);
         match &pointer.target {
             Target::Array(..) => false,
             _ if pointer.measure.is_zero() => true,
-            Target::Cell(ownership, contents) => parts_read(ownership, contents, id, definitions)
-                .is_some_and(|parts| parts.iter().all(|(leaf, inner)| leaf.covers(*inner, definitions))),
-            Target::Folded(instances) => instances.iter().any(|instance| instance.covers(id, definitions)),
+            Target::Cell(ownership, contents) => parts_read(ownership, contents, ids, definitions)
+                .is_some_and(|parts| parts.iter().all(|(leaf, inner)| leaf.covers_all(inner, definitions))),
+            Target::Folded(instances) => {
+                ids.iter().all(|id| instances.iter().any(|instance| instance.covers(*id, definitions)))
+            }
         }
     }
 }
 
-/// The pointers in a cell that a measure asks other measures of. `None` if it cannot read the cell.
+/// The pointers in a cell that the measures ask about, each with the measures asked. `None` if one cannot read the cell.
 fn parts_read<'t>(
     ownership: &Ownership,
     contents: &'t Type,
-    id: MeasureId,
+    ids: &[MeasureId],
     definitions: &[Definition],
-) -> Option<Vec<(&'t Type, MeasureId)>> {
-    let (measure, leaves) = (id.find(definitions).filter(|_| !ownership.is_none())?, contents.leaves());
-    let mut parts = Vec::new();
-    for read in &measure.reads {
-        let leaf = *leaves.get(read.leaf)?;
-        parts.extend(read.query.as_ref().map(|query| (leaf, query.measure)));
+) -> Option<Vec<(&'t Type, Vec<MeasureId>)>> {
+    let mut parts: Vec<_> = contents.leaves().into_iter().map(|leaf| (leaf, Vec::new())).collect();
+    for id in ids {
+        for read in &id.find(definitions).filter(|_| !ownership.is_none())?.reads {
+            let (_, asked) = parts.get_mut(read.leaf)?;
+            let inner = read.query.as_ref().map(|query| query.measure).filter(|inner| !asked.contains(inner));
+            asked.extend(inner);
+        }
     }
+    parts.retain(|(_, asked)| !asked.is_empty());
     Some(parts)
 }
 
@@ -138,10 +148,10 @@ impl Instance {
                 }
                 _ => return false,
             };
-            let Some(parts) = parts_read(&ownership, &contents, id, definitions) else { return false };
+            let Some(parts) = parts_read(&ownership, &contents, &[id], definitions) else { return false };
             for (leaf, inner) in parts {
                 let Some(pointer) = leaf.as_pointer() else { return false };
-                pending.push((pointer.target.clone(), inner));
+                pending.extend(inner.into_iter().map(|id| (pointer.target.clone(), id)));
             }
         }
         true
