@@ -35,7 +35,7 @@ fn a_measure_follows_its_equations() {
     with_list(
         "T-Assert",
         Assertion,
-        "f(l: List @(length = n), n: int) { ifnull l then assert(n = 0) else assert(n «>¦> 1 +» 0) } 0",
+        "f(l: List @(length = n), n: int) { ifnull l then assert(n = 0) else let (_, _) = *l in assert(n > «0¦1») } 0",
     );
 }
 
