@@ -27,7 +27,7 @@ pub use plain::{Plain, pointers_within};
 pub use recovery::{MOST_REJECTIONS, fails_again};
 pub use tables::Changes;
 pub use temporaries::Temporaries;
-pub use typecheck::{Incomplete, Typing, typecheck};
+pub use typecheck::{Typing, typecheck};
 
 use crate::checker::{Accepted, Kernel, Obligation, Options, Oracle, Rejection, check_function};
 use crate::logic::{Var, Verdict};

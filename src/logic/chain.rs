@@ -20,7 +20,6 @@ impl<T> Chain<T> {
         self.0.as_ref().map_or(0, |link| link.len)
     }
 
-    #[cfg(feature = "unstable")]
     pub fn is_empty(&self) -> bool {
         self.0.is_none()
     }

@@ -127,7 +127,7 @@ onPage("an unsafe program opens where its run fails", ["f(n) { assert(n != 1234)
   assert.equal(await page.isVisible("#tree-pane"), false);
 });
 
-onPage("an untypable program says why", ["set(p, q) { p := 1; q := 2 }\nlet x = mkref 0 in set(x, x)"], async (page) => {
+onPage("an untypable program says why", ["set(p, q) { p := 1; q := 2 }\nlet x: int ref 1 = mkref 0 in set(x, x)"], async (page) => {
   assert.equal(await page.innerText("#outcome"), "untypable");
   assert.match(await page.innerText("#judgment"), /ownership/);
   assert.equal(await page.locator("mark.failed").count(), 1);
