@@ -40,7 +40,12 @@ impl Builder<'_> {
             let definition = self.carrier(entry.shape);
             let is_taken = |name: &str| {
                 let mut measures = self.annotations.definitions.iter().flat_map(|one| &one.measures);
-                ["min", "max", "ctx"].contains(&name) || measures.any(|other| *other.name == *name)
+                // A formula may call a function of integers, and a measure of that name would hide it.
+                let mut namesakes = self.program.functions.iter().filter(|function| *function.name == *name);
+                let is_integer = |x: &Var| self.program.var(*x).shape == Shapes::INT;
+                namesakes.any(|function| function.parameters.iter().all(is_integer))
+                    || ["min", "max", "ctx"].contains(&name)
+                    || measures.any(|other| *other.name == *name)
             };
             let name = unused(&entry.measure.name, is_taken).into();
             let measures = &mut self.annotations.definitions[definition.0 as usize].measures;
