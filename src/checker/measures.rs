@@ -114,7 +114,7 @@ impl<'a> Kernel<'a> {
             let leaf = leaves.get_mut(read.leaf).ok_or_else(|| self.reject(env, Premise::Shape))?;
             let value = match &read.query {
                 Some(query) => {
-                    let path = Path { root: path.root, steps: [&path.steps[..], &ways[read.leaf]].concat() };
+                    let path = path.join(&ways[read.leaf]);
                     self.ask(env, (&path, guard), leaf, &query.substitute(&sigma[..]))?
                 }
                 None => leaf.name().ok_or_else(|| self.reject(env, Premise::Shape))?,

@@ -102,7 +102,7 @@ impl Kernel<'_> {
         if !summands.iter().all(|summand| summand.has_layout_of(layout)) {
             return Err(self.reject(env, Premise::Shape));
         }
-        let path = |steps: Vec<_>| Path { root: place.root, steps: [&place.steps[..], &steps].concat() };
+        let path = |steps: Vec<_>| place.join(&steps);
         let paths: Vec<_> = layout.leaf_paths().into_iter().map(path).collect();
         // All are named before any is opened, since a refinement may mention the leaves beside it.
         let names = known_names(summands).into_iter().zip(&paths);

@@ -164,8 +164,7 @@ impl Kernel<'_> {
     /// has no name and so no formula: nothing can be shown of it, and nothing is learnt.
     fn references_on(&self, env: &Environment, path: &Path) -> Checked<Vec<Option<Formula>>> {
         let reference = |length: usize| {
-            let pointer =
-                self.type_at(env, &Path { root: path.root, steps: path.steps[..length].to_vec() })?;
+            let pointer = self.type_at(env, &path.prefix(length))?;
             Ok(pointer.name().as_ref().map(not_null))
         };
         let lengths = path.steps.iter().positions(|step| *step == Projection::Deref);

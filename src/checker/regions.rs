@@ -138,10 +138,10 @@ impl<'a> Kernel<'a> {
 
     /// The type of what the machine finds at a path that may pass shared pointers.
     fn reached(&mut self, env: &mut Environment, path: &Path) -> Checked<Type> {
-        let prefix = |length| Path { root: path.root, steps: path.steps[..length].to_vec() };
-        let owned = (0..=path.steps.len()).rfind(|length| env.at(&prefix(*length)).is_some()).unwrap_or(0);
-        self.follow(env, &prefix(owned))?;
-        path.steps[owned..].iter().try_fold(self.type_at(env, &prefix(owned))?, |ty, step| match step {
+        let owned =
+            (0..=path.steps.len()).rfind(|length| env.at(&path.prefix(*length)).is_some()).unwrap_or(0);
+        self.follow(env, &path.prefix(owned))?;
+        path.steps[owned..].iter().try_fold(self.type_at(env, &path.prefix(owned))?, |ty, step| match step {
             Projection::Deref => {
                 let (region, indices) = self.access(env, &ty, None)?;
                 self.contents(env, region, &indices)

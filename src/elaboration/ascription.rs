@@ -26,7 +26,7 @@ impl Body<'_> {
     /// Unfolds whatever lies on the way to `place`.
     pub fn reach(&mut self, state: &mut State, place: &Path, span: Span) -> Checked {
         for (length, _) in place.steps.iter().enumerate().filter(|(_, step)| **step == Projection::Deref) {
-            self.unfold(state, &Path { root: place.root, steps: place.steps[..length].to_vec() }, span)?;
+            self.unfold(state, &place.prefix(length), span)?;
         }
         Ok(())
     }

@@ -172,10 +172,6 @@ impl Finder<'_> {
             (None, None) => return Vec::new(),
         };
         let leaves = pointer_leaves(&self.program.shapes, self.program.var(var).shape).into_iter();
-        leaves
-            .map(|steps| {
-                (steps.clone(), Path { root: whole.root, steps: [&whole.steps[..], &steps].concat() })
-            })
-            .collect()
+        leaves.map(|steps| (steps.clone(), whole.join(&steps))).collect()
     }
 }

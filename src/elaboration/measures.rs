@@ -16,7 +16,7 @@ fn pointers(ty: &Type, place: &Path) -> Vec<(Path, Type)> {
     let mut found = Vec::new();
     for (leaf, steps) in ty.leaves().into_iter().zip(ty.leaf_paths()) {
         let Some(pointer) = leaf.as_pointer() else { continue };
-        let place = Path { root: place.root, steps: [&place.steps[..], &steps].concat() };
+        let place = place.join(&steps);
         if let Target::Cell(_, contents) = &pointer.target {
             found.extend(pointers(contents, &place.then(Projection::Deref)));
         }
@@ -34,15 +34,13 @@ fn is_folded(ty: &Type) -> bool {
 }
 
 fn is_beneath_null(env: &Environment, place: &Path) -> bool {
-    (0..place.steps.len()).any(|length| {
-        env.at(&Path { root: place.root, steps: place.steps[..length].to_vec() }).is_some_and(is_null)
-    })
+    (0..place.steps.len()).any(|length| env.at(&place.prefix(length)).is_some_and(is_null))
 }
 
 /// The name of each labelled leaf of `ty`, if it were the type at `place`.
 fn labels(env: &Environment, ty: &Type, place: &Path, names: &mut Vec<(Var, Term)>) {
     for (leaf, steps) in ty.leaves().into_iter().zip(ty.leaf_paths()) {
-        let place = Path { root: place.root, steps: [&place.steps[..], &steps].concat() };
+        let place = place.join(&steps);
         names.extend(leaf.refinement().and_then(|own| own.binder).zip(env.at(&place).and_then(Type::name)));
         if let Some(contents) = leaf.step(Projection::Deref) {
             labels(env, contents, &place.then(Projection::Deref), names);

@@ -127,6 +127,6 @@ impl Body<'_> {
 /// Whether the place lies under no ownership 0, and so can have a type other than ⊤.
 fn can_hold(state: &State, place: &Path) -> bool {
     let Some(last) = place.steps.iter().rposition(|step| *step == Projection::Deref) else { return true };
-    let parent = state.env.at(&Path { root: place.root, steps: place.steps[..last].to_vec() });
+    let parent = state.env.at(&place.prefix(last));
     matches!(parent.and_then(Type::as_pointer).map(|pointer| &pointer.target), Some(Target::Cell(own, _)) if !own.is_none())
 }

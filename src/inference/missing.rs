@@ -4,7 +4,7 @@ use super::annotations::{Annotations, UnknownKind, forms};
 use super::ownership::is_declared;
 use super::refinements::{Clause, Goal, System};
 use crate::elaboration::callees;
-use crate::logic::{Atom, FactIndex, Facts, Formula, Kind, Predicate};
+use crate::logic::{FactIndex, Facts, Formula, Kind, Predicate};
 use crate::syntax::Diagnostic;
 use crate::syntax::core::{FunctionId, Program};
 use itertools::Itertools;
@@ -108,11 +108,7 @@ fn bearing_on_goal(clause: &Clause) -> Vec<Predicate> {
 fn is_nonlinear(formula: &Formula) -> bool {
     let mut found = false;
     formula.each_nested_literal(&mut |literal| {
-        found |= literal.terms().iter().flat_map(|term| term.summands()).any(|(atom, _)| match atom {
-            Atom::Product(_) => true,
-            Atom::Quotient(pair) | Atom::Remainder(pair) => pair[1].as_constant().is_none(),
-            _ => false,
-        });
+        found |= literal.terms().iter().flat_map(|term| term.summands()).any(|(atom, _)| atom.is_nonlinear());
     });
     found
 }

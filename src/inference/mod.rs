@@ -18,7 +18,6 @@ mod summaries;
 
 pub use annotations::{Emitted, Parameter, Solution, Style, Unknown, UnknownKind, emit, instantiate};
 pub use job::{Host, Job, News, Options};
-pub use numeric::Credulous;
 pub use obstacle::{Obstacle, Refused, conflict_diagnostic, has_ownership, unproved};
 pub use ownership::{Conflict, Reason, is_declared};
 pub use problem::Problem;

@@ -5,9 +5,7 @@ use super::annotations::UnknownKind;
 use super::observe::observe_widely;
 use super::problem::{MOST_POINTS_SAMPLED, Problem};
 use super::refinements::{Submit, System, solve_numeric};
-use crate::checker::{self, Obligation, Oracle};
-use crate::elaboration::elaborate;
-use crate::logic::{Function, Stop, Verdict};
+use crate::logic::Function;
 use crate::syntax::Equations;
 use crate::syntax::core::{FunctionId, Program};
 use itertools::Itertools;
@@ -16,15 +14,6 @@ use std::sync::Arc;
 /// A function with more parameters has too many ways to be called, and is seldom a specification.
 const MOST_PARAMETERS: usize = 3;
 const MOST_FUNCTIONS: usize = 6;
-
-/// Believes every implication, for a record of the derivation that runs can follow.
-pub struct Credulous;
-
-impl Oracle for Credulous {
-    fn decide(&mut self, _: &Obligation) -> Verdict {
-        if Stop::is_due_here() { Verdict::Unknown } else { Verdict::Valid }
-    }
-}
 
 /// The recursive functions that a formula can call, those with the fewest parameters first.
 pub fn specifications(program: &Program) -> Vec<(FunctionId, Arc<Function>)> {
@@ -52,10 +41,7 @@ pub fn is_about_numbers(problem: &Problem) -> bool {
 /// Gives whether `submit` accepted a solution.
 pub fn attempt(problem: &Problem, system: &System, options: &Options, submit: Submit) -> bool {
     let observe = || {
-        let program = problem.annotations.apply(&problem.program);
-        let derivation = elaborate(&program).ok().filter(|_| program.points <= MOST_POINTS_SAMPLED)?;
-        let recording = checker::Options { record: true, check_null: options.check_null };
-        let accepted = checker::check(&program, &derivation, recording, &mut Credulous).ok()?;
+        let (program, derivation, accepted) = problem.recorded(options.check_null, MOST_POINTS_SAMPLED)?;
         Some(observe_widely(&program, &derivation, &accepted))
     };
     observe().is_some_and(|observations| {

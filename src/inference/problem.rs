@@ -8,11 +8,12 @@ use super::ownership::{self, Failure, Plan};
 use super::refinements::{Effort, Extent, LONG, Observation, System, guess, open_parts};
 use super::sharing::{Shared, everything, nested_arrays, share, written_at};
 use super::{Obstacle, Options, summaries};
-use crate::checker::{self, Obligation, Oracle, Passed, Premise};
+use crate::checker::{self, Accepted, Obligation, Oracle, Passed, Premise};
 use crate::elaboration::elaborate;
 use crate::logic::{Prover, Stop, Verdict};
 use crate::syntax::Span;
 use crate::syntax::core::{Point, Program};
+use crate::typing::Derivation;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 use std::time::Duration;
@@ -48,6 +49,15 @@ impl Oracle for Collector {
 
     fn passed(&self) -> Option<&Passed> {
         Some(&self.passed)
+    }
+}
+
+/// Believes every implication, until time is up.
+struct Credulous;
+
+impl Oracle for Credulous {
+    fn decide(&mut self, _: &Obligation) -> Verdict {
+        if Stop::is_due_here() { Verdict::Unknown } else { Verdict::Valid }
     }
 }
 
@@ -194,6 +204,15 @@ impl Problem {
             .then(attempt)
             .flatten()
             .unwrap_or(self)
+    }
+
+    /// The program with its templates, and the kernel's record for runs to follow. `None` past `most_points`.
+    pub fn recorded(&self, check_null: bool, most_points: u32) -> Option<(Program, Derivation, Accepted)> {
+        let program = Some(self.annotations.apply(&self.program)).filter(|it| it.points <= most_points)?;
+        let (derivation, options) =
+            (elaborate(&program).ok()?, checker::Options { record: true, check_null });
+        let accepted = checker::check(&program, &derivation, options, &mut Credulous).ok()?;
+        Some((program, derivation, accepted))
     }
 
     /// Whether it has shared arrays, for which there are richer predicates.

@@ -1,6 +1,7 @@
 //! Constrained Horn clauses: their CHC-COMP text, and Z3's Spacer.
 
 use super::instances::equated;
+use super::smtlib::numeral;
 use super::solver::check;
 use super::{Answer, Application, Atom, Classes, Formula, Integer, Kind, Term, Var, model};
 use itertools::Itertools;
@@ -281,8 +282,4 @@ impl ClauseWriter {
         parts.extend((parts.is_empty() || !term.constant().is_zero()).then(|| numeral(term.constant())));
         if parts.len() == 1 { parts.remove(0) } else { format!("(+ {})", parts.join(" ")) }
     }
-}
-
-fn numeral(n: &Integer) -> String {
-    if n.is_negative() { format!("(- {})", n.abs()) } else { n.to_string() }
 }

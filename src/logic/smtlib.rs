@@ -258,6 +258,6 @@ fn chained(operator: &str, unit: &str, operands: impl Iterator<Item = String>) -
 }
 
 /// SMT-LIB has no negative literals.
-fn numeral(n: &Integer) -> String {
+pub(super) fn numeral(n: &Integer) -> String {
     if n.is_negative() { format!("(- {})", n.abs()) } else { n.to_string() }
 }

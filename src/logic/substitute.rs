@@ -213,6 +213,12 @@ impl Formula {
         });
     }
 
+    pub fn has_atom(&self, wanted: impl Fn(&Atom) -> bool) -> bool {
+        let mut found = false;
+        self.each_atom(&mut |atom| found |= wanted(atom));
+        found
+    }
+
     /// Visits the free variables.
     pub fn each_var(&self, visit: &mut dyn FnMut(Var)) {
         self.each_literal(&mut |literal| match literal.kind() {

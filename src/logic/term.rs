@@ -138,6 +138,15 @@ impl Term {
 }
 
 impl Atom {
+    /// Whether it multiplies two variables, or divides by one.
+    pub fn is_nonlinear(&self) -> bool {
+        match self {
+            Atom::Product(_) => true,
+            Atom::Quotient(pair) | Atom::Remainder(pair) => pair[1].as_constant().is_none(),
+            _ => false,
+        }
+    }
+
     pub fn operands(&self) -> (Option<&Formula>, &[Term]) {
         match self {
             Atom::Var(_) => (None, &[]),

@@ -19,13 +19,6 @@ struct Pending<'a> {
     values: Vec<Integer>,
 }
 
-fn leaves(value: &Value) -> Vec<&Value> {
-    match value {
-        Value::Tuple(parts) => parts.iter().flat_map(leaves).collect(),
-        leaf => vec![leaf],
-    }
-}
-
 fn eval(term: &Term, measure: &Measure, values: &[Integer]) -> Integer {
     term.eval(&|var: Var| {
         let mut vars = measure.parameters.iter().chain(measure.reads.iter().map(|read| &read.var));
@@ -58,7 +51,7 @@ pub(super) fn evaluate(
                     return None;
                 }
                 visit(address);
-                stack.push(Pending { measure, address, leaves: leaves(heap.cell(address)?), values });
+                stack.push(Pending { measure, address, leaves: heap.cell(address)?.leaves(), values });
                 continue;
             }
             None => {

@@ -29,10 +29,6 @@ struct Table {
     heap: Heap,
 }
 
-fn leaves(value: &Value) -> Vec<&Value> {
-    if let Value::Tuple(parts) = value { parts.iter().flat_map(leaves).collect() } else { vec![value] }
-}
-
 fn int(n: usize) -> Integer {
     (n as i64).into()
 }
@@ -109,7 +105,7 @@ impl Regions {
             (Object::Array(array), _) => array.get(index(1).filter(|index| *index < array.length())?),
             (Object::Cell(value), _) => value.clone(),
         };
-        let leaf = leaves(&held).get(table.field?).copied();
+        let leaf = held.leaves().get(table.field?).copied();
         Some(
             leaf.and_then(|leaf| leaf.as_int().cloned().or(self.number(leaf).map(|(_, n)| n)))
                 .unwrap_or(Integer::ZERO),

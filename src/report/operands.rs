@@ -1,7 +1,7 @@
 //! The temporaries that a frame has computed and has yet to use.
 
 use crate::logic::Var;
-use crate::syntax::core::{Action, End, FunctionId, Point, Program, Value};
+use crate::syntax::core::{Action, End, FunctionId, Point, Program};
 use rustc_hash::FxHashMap;
 
 /// How many of the latest temporaries are looked at.
@@ -51,22 +51,10 @@ impl Operands {
     }
 }
 
+/// An `alias` or an annotation names variables, but waits for no value.
 fn reads(action: &Action) -> Vec<Var> {
     match action {
-        Action::Let(_, value) => match value {
-            Value::Var(y) | Value::Deref(y) | Value::MkArray(y) | Value::Length(y) => vec![*y],
-            Value::MkRef(y) => vec![y.var],
-            Value::Call { arguments, .. } => arguments.clone(),
-            Value::Primitive(_, operands) | Value::Equal(operands) => operands.to_vec(),
-            Value::Input(bounds) => bounds.vars().into_iter().collect(),
-            Value::Tuple(ys) => ys.iter().map(|y| y.var).collect(),
-            Value::Index { array, index } => vec![*array, *index],
-            Value::Int(_) | Value::Null | Value::Block(_) => Vec::new(),
-        },
-        Action::Unpack(_, y) => vec![y.var],
-        Action::Assign { target, source } => vec![*target, source.var],
-        Action::Update { array, index, source } => vec![*array, *index, *source],
-        Action::Assert(formula) => formula.vars().into_iter().collect(),
-        Action::Alias { .. } | Action::Seq(_) | Action::Loop(_) | Action::Hint(_) => Vec::new(),
+        Action::Alias { .. } | Action::Loop(_) | Action::Hint(_) => Vec::new(),
+        _ => action.operands(),
     }
 }

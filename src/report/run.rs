@@ -4,7 +4,7 @@ use super::values::{list, name_of, show};
 use super::{Outcome, Report};
 use crate::logic::{Integer, Var};
 use crate::semantics::{Config, Failure, Limit, Stop, Value};
-use crate::syntax::core::{self, Action, Path, Projection};
+use crate::syntax::core::{self, Action, Projection};
 use crate::syntax::{Diagnostic, Source};
 use itertools::Itertools;
 
@@ -122,9 +122,7 @@ fn involved(source: &Source, config: &Config<'_>, action: &Action) -> Vec<String
         }
         Action::Alias { left, right, .. } => Vec::from([left, right].map(|path| {
             // A path through null is shown as far as it goes.
-            let prefixes = (0..=path.steps.len())
-                .rev()
-                .map(|n| Path { root: path.root, steps: path.steps[..n].to_vec() });
+            let prefixes = (0..=path.steps.len()).rev().map(|n| path.prefix(n));
             prefixes
                 .filter_map(|path| {
                     equation(Projection::spell(name(path.root), &path.steps), config.follow(&path))

@@ -4,7 +4,7 @@ use super::Wanted;
 use super::frontier::{Frontier, Order, Waiting};
 use super::symbolic::{Event, Thread};
 use crate::logic::{Answer, Facts, Formula, Integer, Solver, Stop, Term};
-use crate::semantics::{Inputs, Seeded};
+use crate::semantics::Seeded;
 use crate::syntax::core::Program;
 use itertools::Itertools;
 use std::time::{Duration, Instant};
@@ -129,6 +129,5 @@ impl<'p> Explorer<'p> {
 fn is_plainly_feasible(condition: &Facts) -> bool {
     let Some((last, earlier)) = condition.split_last() else { return true };
     let Ok(var) = last.vars().into_iter().exactly_one() else { return false };
-    earlier.iter().all(|fact| !fact.vars().contains(&var))
-        && Seeded::new(0).next(last).is_some_and(|n| last.eval(&|_| n.clone()))
+    earlier.iter().all(|fact| !fact.vars().contains(&var)) && Seeded::meets(last)
 }

@@ -45,6 +45,11 @@ impl Seeded {
         Seeded(seed, &[0, 0, 0, 2, 2, 10, 10, 100])
     }
 
+    /// Whether a draw finds a value within bounds that mention one variable. "No" says nothing.
+    pub(crate) fn meets(bounds: &Formula) -> bool {
+        Seeded::new(0).next(bounds).is_some_and(|n| bounds.eval(&|_| n.clone()))
+    }
+
     /// Each draw lies between minus and plus one of `reaches`.
     pub(crate) fn reaching(seed: u64, reaches: &'static [usize]) -> Seeded {
         Seeded(seed, reaches)

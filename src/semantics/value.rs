@@ -32,6 +32,15 @@ impl Value {
         if let Value::Tuple(components) = self { components } else { &[] }
     }
 
+    /// Its integers and pointers, from the left.
+    pub fn leaves(&self) -> Vec<&Value> {
+        if let Value::Tuple(parts) = self {
+            parts.iter().flat_map(Value::leaves).collect()
+        } else {
+            vec![self]
+        }
+    }
+
     /// About how many bytes it holds outside its register or cell.
     #[inline]
     pub(super) fn weight(&self) -> usize {

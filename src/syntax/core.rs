@@ -252,7 +252,16 @@ impl Projection {
 
 impl Path {
     pub fn then(&self, step: Projection) -> Path {
-        Path { root: self.root, steps: [&self.steps[..], &[step]].concat() }
+        self.join(&[step])
+    }
+
+    pub fn join(&self, steps: &[Projection]) -> Path {
+        Path { root: self.root, steps: [&self.steps[..], steps].concat() }
+    }
+
+    /// The path of its first `length` steps.
+    pub fn prefix(&self, length: usize) -> Path {
+        Path { root: self.root, steps: self.steps[..length].to_vec() }
     }
 
     /// Whether one path is the other or a prefix of it.

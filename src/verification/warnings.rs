@@ -120,7 +120,7 @@ fn inputs(program: &Program, theorem: Option<&Theorem>) -> Vec<Suspicion> {
         theorem.iter().flat_map(|it| &it.inputs).map(|(at, facts)| (*at, facts)).collect();
     let suspicion = |((_, span, bounds), (point, ..)): ((Point, Span, &Formula), (Point, Span, &Formula))| {
         // Bounds that mention nothing else, and that have a solution, have it wherever they stand.
-        if bounds.vars().iter().all(|var| *var == Var::NU) && has_solution(bounds) {
+        if bounds.vars().iter().all(|var| *var == Var::NU) && Seeded::meets(bounds) {
             return None;
         }
         let (asked, known) = match recorded.get(&point).and_then(|facts| facts.split_last()) {
@@ -132,10 +132,6 @@ fn inputs(program: &Program, theorem: Option<&Theorem>) -> Vec<Suspicion> {
         Some(Suspicion { known, asked, warning })
     };
     bounded_inputs(program).into_iter().zip(points).filter_map(suspicion).collect()
-}
-
-fn has_solution(bounds: &Formula) -> bool {
-    Seeded::new(0).next(bounds).is_some_and(|n| bounds.eval(&|_| n.clone()))
 }
 
 /// Whether some small values meet it.

@@ -212,8 +212,7 @@ fn distribute(frame: &mut Frame, parameters: &[Var]) {
     let mut stays = Vec::new();
     for conjunct in frame.fact.conjuncts() {
         let vars = conjunct.vars();
-        let mut reads_table = false;
-        conjunct.each_atom(&mut |atom| reads_table |= matches!(atom, Atom::Entry(_)));
+        let reads_table = conjunct.has_atom(|atom| matches!(atom, Atom::Entry(_)));
         match order.iter().rfind(|var| vars.contains(var) && !reads_table) {
             Some(last) => {
                 moved.entry(*last).or_default().push(conjunct.substitute(&[(*last, Var::NU.into())][..]))

@@ -198,8 +198,7 @@ impl Flow<'_, '_> {
             return Vec::new();
         };
         let last = path.steps.iter().rposition(|step| *step == Projection::Deref);
-        let holder = last
-            .and_then(|last| node_at(state, &Path { root: path.root, steps: path.steps[..last].to_vec() }));
+        let holder = last.and_then(|last| node_at(state, &path.prefix(last)));
         let mut found = Vec::new();
         for (root, tree) in state.iter().filter(|(root, _)| self.program.var(**root).name.is_some()) {
             tree.each_node_within(LONGEST_PATH, &mut |steps, other, outer| {

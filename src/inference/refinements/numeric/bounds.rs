@@ -12,7 +12,7 @@ const MOST: usize = 8;
 /// The strongest way in which each of the program's comparisons comes out.
 pub fn comparisons(samples: &Samples, conditions: &[Formula]) -> Vec<Formula> {
     let divides = |atom: &Atom| matches!(atom, Atom::Quotient(_) | Atom::Remainder(_));
-    let conditions = conditions.iter().filter(|it| it.vars().len() > 1 && !super::has_atom(it, divides));
+    let conditions = conditions.iter().filter(|it| it.vars().len() > 1 && !it.has_atom(divides));
     let sides = conditions.flat_map(Formula::terms).flat_map(|term| [term.clone(), -term]);
     let strongest = |term: Term| {
         [-1, 0, 1]

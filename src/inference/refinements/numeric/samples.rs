@@ -123,7 +123,7 @@ impl Samples {
         let ranges = limits.map(|(limit, index)| Formula::less(&parameter(index), &parameter(*limit)));
         let conditions = conditions
             .iter()
-            .filter(|it| !super::has_atom(it, |atom| atom.operands().1.iter().any(|term| term.size() > 2)));
+            .filter(|it| !it.has_atom(|atom| atom.operands().1.iter().any(|term| term.size() > 2)));
         let cases = ranges.chain(conditions.flat_map(sides)).map(|side| self.within(vec![side]));
         let proper = cases.filter(|case| (1..self.points.len()).contains(&case.points.len()));
         proper.unique_by(|case| case.points.clone()).take(MOST_CASES).collect_vec().into_iter()

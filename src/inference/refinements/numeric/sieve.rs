@@ -88,7 +88,7 @@ impl Sieve<'_> {
     /// Linear lemmas are asked for many at a time.
     fn implied(&mut self, body: &Formula, head: &Application, lemmas: &[Formula]) -> Vec<Formula> {
         let all = Formula::all(lemmas.iter().cloned());
-        let is_asked = lemmas.len() <= 1 || !super::has_atom(&all, |atom| !matches!(atom, Atom::Var(_)));
+        let is_asked = lemmas.len() <= 1 || !all.has_atom(|atom| !matches!(atom, Atom::Var(_)));
         if is_asked && self.implies(body, &instantiate(&all, head)) {
             return lemmas.to_vec();
         }
