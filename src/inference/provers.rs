@@ -201,7 +201,7 @@ impl Board {
             return false;
         };
         let (source, program) = (&self.job.source, &self.problem.program);
-        let mut texts = [Style::Lean, Style::Distributed, Style::Exact]
+        let mut texts = [Style::Lean, Style::Distributed, Style::Exact, Style::Triggered]
             .into_iter()
             .map(|style| emit(source, program, &self.problem.annotations.solved(program, &solution, style)))
             .unique_by(|emitted| emitted.text.clone());

@@ -60,8 +60,8 @@ pub fn validate(
     let worker = || {
         let mut judge = Judge::new(timeout);
         move |index, mut choices: Choices, verdicts: &mut Verdicts| {
-            let either = if choices.one_in(2) { Fragment::Paper } else { Fragment::Extended };
-            let subject = draw(subjects, &mut choices, fragment.unwrap_or(either));
+            let any = choices.among([Fragment::Paper, Fragment::Extended, Fragment::Shared]);
+            let subject = draw(subjects, &mut choices, fragment.unwrap_or(any));
             let verdict = match examine(&subject, subjects, timeout, &mut judge) {
                 Ok(verdict) => verdict,
                 Err(message) => return Some(Discrepancy { message, subject }),
@@ -130,6 +130,7 @@ fn examine(
                 rejection.premise.statement()
             ))
         }
-        Verdict::Unknown => Ok("out of time"),
+        Verdict::Unknown if verification.is_out_of_time => Ok("out of time"),
+        Verdict::Unknown => Ok("given up"),
     }
 }

@@ -47,3 +47,22 @@ fn a_choice_on_each_turn_of_a_loop() {
          assert(*a >= 0 && *b >= 0)",
     );
 }
+
+#[test]
+fn a_new_shared_cell_has_no_ownership_to_divide() {
+    let certificate = decided(
+        "first(p, q) { q := *q; p }
+         let n = _ in let inner = mkref n in let outer = mkref (3, inner) in
+         first(first(outer, outer), outer) := (4, inner); assert((*outer).0 + *inner = n + «4¦3»)",
+    );
+    assert!(!certificate.contains("@same") && !certificate.contains("_["), "{certificate}");
+}
+
+#[test]
+fn naming_a_region_does_not_forget_which_cell_was_chosen() {
+    shared(
+        "refill(p, q, n) { let old = *p in p := *q; q := old; p := (0, if _ then mkref n else mkref n) }
+         let n = _ in let holder = mkref (0, mkref 8) in
+         refill(holder, holder, n); assert(*((*holder).1) = «n¦8»)",
+    );
+}

@@ -12,7 +12,7 @@ use crate::inference::measures::{Gauge, Selection};
 use crate::inference::ownership::{Decision, Plan, Slot, is_declared};
 use crate::logic::{Application, Formula, Predicate, Term, Var};
 use crate::syntax::annotation::{DefinitionId, MeasureId, Type, TypeKind};
-use crate::syntax::core::{Action, Block, End, FunctionId, Path, Point, Program, Site, VarInfo};
+use crate::syntax::core::{Action, Block, End, FunctionId, Path, Point, Program, Site, Value, VarInfo};
 use crate::syntax::{Shape, ShapeId, Span};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -213,7 +213,9 @@ impl Builder<'_> {
         });
         for function in &program.functions {
             function.body.each_statement(&mut |statement| {
-                if let Action::Let(x, _) = &statement.kind
+                // A type on an `if` is its join, and would forget which cell it chose.
+                if let Action::Let(x, value) = &statement.kind
+                    && !matches!(value, Value::Block(_))
                     && let Some(region) =
                         program.region_of(x.var).filter(|_| x.site != Site::Implicit && x.types.is_empty())
                     && program.region(region).is_inferred()

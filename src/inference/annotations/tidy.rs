@@ -1,7 +1,7 @@
 //! Puts a solution into the annotations, and takes out what it does not use.
 
 use super::walk::{each_mention, each_part, frames};
-use super::{Annotations, Edit, Solution};
+use super::{Annotations, Edit, Solution, Unknown};
 use crate::logic::{Atom, Formula, Term, Var};
 use crate::syntax::Shape;
 use crate::syntax::annotation::{Answer, DefinitionId, Frame, Type, TypeKind};
@@ -17,10 +17,24 @@ pub enum Style {
     /// Each fact moves into the type of the value that it speaks of. Beneath a reference that says less.
     Distributed,
     Exact,
+    /// Each predicate also says something trivial of the table entries that it takes and does not mention. The kernel
+    /// instantiates a `forall` at the indices in sight, and the clauses had those in sight.
+    Triggered,
+}
+
+fn triggered((formula, unknown): (&Formula, &Unknown)) -> Formula {
+    let entries = unknown.parameters.iter().positions(|parameter| !parameter.in_range.is_empty());
+    let unmentioned = entries.map(Var::parameter).filter(|entry| !formula.vars().contains(entry));
+    let trivial = |entry: Term| Formula::non_positive(-&entry).or(&Formula::non_positive(entry));
+    formula.and(&Formula::all(unmentioned.map(Term::from).map(trivial)))
 }
 
 impl Annotations {
     pub fn solved(&self, program: &Program, solution: &[Formula], style: Style) -> Annotations {
+        if style == Style::Triggered {
+            let solution = solution.iter().zip(&self.unknowns).map(triggered).collect_vec();
+            return self.solved(program, &solution, Style::Exact);
+        }
         let mut solved = self.clone();
         solved.each_formula(program, &mut |formula| *formula = formula.substitute(&Solution(solution)));
         solved.drop_unused_measures(program);

@@ -97,6 +97,7 @@ impl Flow<'_, '_> {
         }
         match value {
             Value::Deref(y) if self.program.region_of(*y).is_some() => self.tree(&State::new(), x.var),
+            Value::MkRef(_) if self.program.region_of(x.var).is_some() => Tree::Int,
             Value::Var(y) => self.give(state, (point, Slot::Bound), x, &(*y).into(), demand),
             Value::Deref(y) => {
                 self.give(state, (point, Slot::Bound), x, &Path::from(*y).then(Projection::Deref), demand)
