@@ -10,9 +10,11 @@
 
 use super::{Atom, Formula, Integer, Kind, Substitution, Term, Valuation, Var};
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::cell::{Cell, RefCell};
+use std::cmp::Ordering;
 use std::collections::VecDeque;
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
 
 /// For one query.
@@ -22,13 +24,45 @@ const LARGEST_ARGUMENT: u32 = 200;
 /// Evaluation gives up at a number of more bits.
 const MOST_BITS: u64 = 1 << 12;
 
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug)]
 pub struct Function {
     name: Arc<str>,
     arity: usize,
     /// Over [`Var::parameter`]. In it, a function that has no body stands for this one.
     body: Option<Term>,
     rank: Vec<Term>,
+    hash: u64,
+}
+
+// A body holds its callees, so as a tree it can be exponentially large. These do not walk it unless they must.
+impl Ord for Function {
+    fn cmp(&self, other: &Function) -> Ordering {
+        if std::ptr::eq(self, other) {
+            return Ordering::Equal;
+        }
+        let [ours, theirs] = [self, other].map(|it| (&it.name, it.hash, it.arity, &it.body, &it.rank));
+        ours.cmp(&theirs)
+    }
+}
+
+impl PartialOrd for Function {
+    fn partial_cmp(&self, other: &Function) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Function {
+    fn eq(&self, other: &Function) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Function {}
+
+impl Hash for Function {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.hash.hash(state);
+    }
 }
 
 /// Puts arguments for the parameters, and a function for its stand-in.
@@ -47,7 +81,11 @@ impl Substitution for Applied<'_> {
 impl Function {
     /// One of which nothing is known.
     pub fn opaque(name: Arc<str>, arity: usize) -> Arc<Function> {
-        Arc::new(Function { name, arity, body: None, rank: Vec::new() })
+        Function::of(name, arity, None, Vec::new())
+    }
+
+    fn of(name: Arc<str>, arity: usize, body: Option<Term>, rank: Vec<Term>) -> Arc<Function> {
+        Arc::new(Function { hash: FxBuildHasher.hash_one((&name, &body)), name, arity, body, rank })
     }
 
     /// `None` unless the premises of F-Unfold hold.
@@ -70,7 +108,7 @@ impl Function {
             holds
         };
         (is_closed(&body, true) && rank.iter().all(|part| is_closed(part, false)))
-            .then(|| Arc::new(Function { name, arity, body: Some(body), rank }))
+            .then(|| Function::of(name, arity, Some(body), rank))
     }
 
     pub fn name(&self) -> &str {
@@ -171,14 +209,12 @@ pub fn equations(formula: &Formula, depth: usize) -> Formula {
 }
 
 type Call = (Arc<Function>, Vec<Integer>);
-/// An address is quicker to hash than a body.
-type Key = (*const Function, Vec<Integer>);
 
 /// Computes calls from the bodies, and remembers them. It does not go through [`Function::equation`], so the monitor
 /// can find a fault there.
 #[derive(Default)]
 pub struct Calculator {
-    known: RefCell<FxHashMap<Key, (Arc<Function>, Integer)>>,
+    known: RefCell<FxHashMap<Call, Integer>>,
     fuel: Cell<usize>,
 }
 
@@ -197,8 +233,7 @@ impl Calculator {
     }
 
     fn compute(&self, call: Call) -> Option<Integer> {
-        let key = (Arc::as_ptr(&call.0), call.1.clone());
-        if let Some((_, value)) = self.known.borrow().get(&key) {
+        if let Some(value) = self.known.borrow().get(&call) {
             return Some(value.clone());
         }
         self.fuel.set(self.fuel.get().checked_sub(1)?);
@@ -206,8 +241,7 @@ impl Calculator {
         let frame = Frame { calculator: self, call: &call, has_failed: Cell::new(false) };
         let value = call.0.body.as_ref()?.eval(&frame);
         (!frame.has_failed.get() && value.bits() <= MOST_BITS).then_some(())?;
-        // Holding the function keeps its address from being used again.
-        self.known.borrow_mut().insert(key, (call.0.clone(), value.clone()));
+        self.known.borrow_mut().insert(call, value.clone());
         Some(value)
     }
 }

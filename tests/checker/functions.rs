@@ -95,3 +95,12 @@ fn a_formula_calls_only_pure_functions() {
         assert_eq!(compile(&Source::new("test", &text)).unwrap_err().message, message, "{text}");
     }
 }
+
+/// As a tree, the last body has 2³⁰ calls.
+#[test]
+fn a_chain_of_functions_is_not_walked_as_a_tree() {
+    let link = |n| format!("f{n}(x: int) {{ f{0}(x) + f{0}(x + 1) }}\n", n - 1);
+    let chain = String::from_iter((1..=30).map(link));
+    let claim = "g(x: int | f30(x) > 0) { () => (| f30(x) «>= 0¦> 1») } 0";
+    pair("T-Sub", Fact, &format!("f0(x: int) {{ x }} {chain} {claim}"));
+}

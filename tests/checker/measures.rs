@@ -151,6 +151,7 @@ fn a_miswritten_measure_is_explained() {
         ("measure m(l) { ifnull l then key else 0 } 0", "`key` is not in scope"),
         ("measure m(l) { ifnull l then 0 else m(l) } 0", "applied to a label of the cell"),
         ("measure m(l) { ifnull l then 0 else m(key) } 0", "expected"),
+        ("measure m(l) { ifnull l then 0 else f(key) } f(x) { x } 0", "cannot call a function"),
         ("measure sum(l) { ifnull l then 0 else 1 } 0", "defined twice"),
         ("f(l: List @(lenght: n)) { 0 } 0", "there is no measure `lenght`"),
         ("f(l: List @(count: n)) { 0 } 0", "takes 1 argument besides the structure"),

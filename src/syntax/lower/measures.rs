@@ -126,13 +126,12 @@ impl Lowerer<'_> {
         let name = &call.callee;
         let is_known = self.find_measure(name).is_some();
         match &self.cell {
-            Some(_)
-                if is_known
-                    || !(matches!(&*name.text, "min" | "max")
-                        || self.functions.contains_key(&*name.text)) =>
-            {
-                Some(self.read_measure(call))
+            Some(_) if !is_known && matches!(&*name.text, "min" | "max") => None,
+            Some(_) if !is_known && self.functions.contains_key(&*name.text) => {
+                let error = Diagnostic::new(name.span, "a measure cannot call a function");
+                Some(Err(error.help("write the function's body in its place")))
             }
+            Some(_) => Some(self.read_measure(call)),
             None if is_known => Some(Err(Diagnostic::new(name.span, "a measure cannot be applied here")
                 .help(format!("name its value with a ghost, as in `p: List @({}: n)`", name.text)))),
             _ => None,
