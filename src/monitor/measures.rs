@@ -7,11 +7,14 @@ use crate::syntax::annotation::{Measure, MeasureId};
 use crate::typing::Definition;
 use rustc_hash::FxHashMap;
 
-/// A measure that takes more steps than this is taken to have no value. Only an unsound type has one of a cycle.
-const MOST_STEPS: usize = 4_000_000;
+/// A measure that asks ever more questions of each cell is given up, as the kernel gives it up.
+const STEPS_FOR_EACH_CELL: usize = 1_000;
+/// So many cells' steps may be taken ahead.
+const CREDIT: usize = 100;
 
 /// A measure of one cell, part of the way through its reads.
 struct Pending<'a> {
+    id: MeasureId,
     measure: &'a Measure,
     address: Address,
     leaves: Vec<&'a Value>,
@@ -38,20 +41,26 @@ pub(super) fn evaluate(
 ) -> Option<Integer> {
     // A long list must not make a deep recursion.
     let (mut stack, mut asked) = (Vec::<Pending>::new(), Some((id, arguments, pointer)));
-    let mut is_open = FxHashMap::default();
-    for _ in 0..MOST_STEPS {
+    let (mut is_open, mut known) = (FxHashMap::default(), FxHashMap::default());
+    for steps in 0.. {
+        (steps < STEPS_FOR_EACH_CELL * (is_open.len() + CREDIT)).then_some(())?;
         let answer = match asked.take() {
             Some((id, values, Value::Null)) => {
                 let measure = id.find(definitions)?;
                 eval(&measure.null, measure, &values)
             }
+            Some((id, values, pointer))
+                if let Some(value) = known.get(&(id, pointer.as_address()?, values.clone())) =>
+            {
+                Integer::clone(value)
+            }
             Some((id, values, pointer)) => {
                 let (measure, address) = (id.find(definitions)?, pointer.as_address()?);
-                if is_open.insert((std::ptr::from_ref(measure), address), true) == Some(true) {
+                if is_open.insert((id, address), true) == Some(true) {
                     return None;
                 }
                 visit(address);
-                stack.push(Pending { measure, address, leaves: heap.cell(address)?.leaves(), values });
+                stack.push(Pending { id, measure, address, leaves: heap.cell(address)?.leaves(), values });
                 continue;
             }
             None => {
@@ -69,8 +78,11 @@ pub(super) fn evaluate(
                     }
                     None => {
                         let done = stack.pop()?;
-                        is_open.insert((std::ptr::from_ref(done.measure), done.address), false);
-                        eval(&done.measure.cell, done.measure, &done.values)
+                        is_open.insert((done.id, done.address), false);
+                        let value = eval(&done.measure.cell, done.measure, &done.values);
+                        let arguments = done.values[..done.measure.parameters.len()].to_vec();
+                        known.insert((done.id, done.address, arguments), value.clone());
+                        value
                     }
                 }
             }

@@ -156,3 +156,13 @@ fn tables_and_invariants_are_held_to_the_run() {
 fn a_denied_forall_may_fail_beyond_the_values_tried() {
     assert_eq!(ending("() => (| !(forall k: k < 100)); 0"), "halted");
 }
+
+#[test]
+fn a_measure_that_asks_twice_of_each_cell_is_computed_once() {
+    let text = "type L = (int, rest: L) ref 1
+        measure ways(l, n) { ifnull l then 1 else ways(rest, n) + ways(rest, 1 - n) - 1 }
+        make(k: int) -> L @(ways(0) = 1, ways(1) = #) { if k <= 0 then null else mkref (k, make(k - 1)) }
+        make(40); 0";
+    assert_eq!(ending(&text.replace('#', "1")), "halted");
+    assert_ne!(ending(&text.replace('#', "2")), "halted");
+}
