@@ -119,6 +119,7 @@ impl Comparison<'_, '_> {
             Some(first) => goal = goal.generalised(first, || self.arbitrary()),
             None => position.hypothesis = position.hypothesis.and(&!goal.is_reflexive()),
         }
+        unsound!(GeneralisingEquates if position.assumptions.iter().any(|old| old.covers(&goal)) => return Ok(()));
         self.kernel.may_unfold(self.env, goal.found.iter().chain(&goal.needed))?;
         let unfold = |instances: &[Instance]| {
             let cells = instances.iter().map(|instance| instance.unfold(self.kernel.definitions));

@@ -44,9 +44,12 @@ impl Cases<'_> {
         let parts = formula.conjuncts();
         let Some(table) = parts.iter().filter(|part| is_table(part)).max_by_key(|part| part.size()) else {
             self.queries += 1;
+            unsound!(OpenCaseRefuted if !formula.is_top() => return true);
             return self.solver.solve([&formula], &[]).0 == Answer::Unsatisfiable;
         };
         let rest = Formula::all(parts.iter().filter(|part| *part != table).cloned());
+        unsound!(OneCaseRefutes => return table.disjuncts().iter().any(|case| self.is_false(case.and(&rest))));
+        unsound!(FirstCaseSkipped => return table.disjuncts()[1..].iter().all(|case| self.is_false(case.and(&rest))));
         table.disjuncts().iter().all(|case| self.is_false(case.and(&rest)))
     }
 }
@@ -55,6 +58,7 @@ impl Cases<'_> {
 fn fixed(formula: &Formula) -> Option<(Var, Term)> {
     let Kind::Zero(term) = formula.kind() else { return None };
     let [(super::Atom::Var(var), _)] = term.summands() else { return None };
+    unsound!(CaseNegatesValue => return Some((*var, &Term::from(0) - &term.solved_for(*var)?)));
     Some((*var, term.solved_for(*var)?))
 }
 

@@ -38,14 +38,14 @@ pub struct Case {
 }
 
 impl Case {
-    /// Without a `fragment`, one case in four keeps to the paper's. Of the others, one in three is a probe.
+    /// Without a `fragment`, one case in four keeps to the paper's. Of the others, every other is a probe.
     pub fn new(choices: &mut Choices, fragment: Option<Fragment>) -> Case {
         use Origin::*;
         let either = if choices.one_in(4) { Fragment::Paper } else { Fragment::Extended };
         let origin = [WellTyped, Slip, Edit, Corruption][choices.weighted(&[3, 7, 3, 7])];
         match fragment.unwrap_or(either) {
-            Fragment::Extended if choices.last_is_one_in(3) => {
-                Case::probe([WellTyped, Slip, Edit, Corruption][choices.weighted(&[3, 11, 2, 4])], choices)
+            Fragment::Extended if choices.one_in(2) => {
+                Case::probe([WellTyped, Slip, Edit, Corruption][choices.weighted(&[2, 11, 1, 6])], choices)
             }
             fragment => Case::of(origin, choices, fragment),
         }
@@ -54,7 +54,7 @@ impl Case {
     /// A short program about one judgment.
     pub fn probe(origin: Origin, choices: &mut Choices) -> Case {
         let later = choices.split();
-        let generated = probe(choices, origin == Origin::Slip, origin <= Origin::Slip);
+        let generated = probe(choices, origin);
         Case::finish(origin, generated, later)
     }
 

@@ -41,11 +41,6 @@ impl Choices {
         self.below(times) == times - 1
     }
 
-    /// Takes its byte from the end, so that it moves no other decision.
-    pub fn last_is_one_in(&mut self, times: u8) -> bool {
-        self.0.next_back().is_some_and(|byte| byte % times == times - 1)
-    }
-
     pub fn pick<T>(&mut self, items: impl IntoIterator<Item = T>) -> Option<T> {
         let mut items = Vec::from_iter(items);
         (!items.is_empty()).then(|| items.swap_remove(self.below(items.len())))

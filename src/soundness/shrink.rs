@@ -6,10 +6,14 @@ use std::ops::Range;
 
 type Lines = Vec<String>;
 
+/// The cuts of a line are quadratic in its length, and a table's can all be in vain.
+const MOST_TRIALS: usize = 2_000;
+
 /// `is_faulty` holds of `text`, and of the result.
 pub fn shrink(text: &str, mut is_faulty: impl FnMut(&str) -> bool) -> String {
     let mut lines: Lines = text.lines().map(str::to_owned).collect();
     let passes: [fn(&Lines, usize) -> Vec<Lines>; 3] = [without_lines, without_parts, inlined];
+    let mut trials = 0..MOST_TRIALS;
     loop {
         let before = lines.clone();
         for pass in passes {
@@ -21,6 +25,7 @@ pub fn shrink(text: &str, mut is_faulty: impl FnMut(&str) -> bool) -> String {
                     && let Some((position, smaller)) = pass(&lines, at)
                         .into_iter()
                         .skip(failed)
+                        .take_while(|_| trials.next().is_some())
                         .find_position(|it| is_faulty(&(it.join("\n") + "\n")))
                 {
                     (lines, failed) = (smaller, failed + position);

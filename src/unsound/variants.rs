@@ -198,6 +198,13 @@ variants! {
         "giving-up-proves": GivingUpProves,
         /// The prover still finds a fact of a branch that it has left.
         "facts-linger": FactsLinger,
+        /// F-Cases asks only that some case is impossible.
+        "one-case-refutes": OneCaseRefutes,
+        "first-case-skipped": FirstCaseSkipped,
+        /// In the case `x = c`, F-Cases puts `-c` for `x`.
+        "case-negates-value": CaseNegatesValue,
+        /// A case that does not fold away counts as impossible.
+        "open-case-refuted": OpenCaseRefuted,
         /// For Z3, a context query ends at its third label.
         "three-sites-only": ThreeSitesOnly,
         "instances-ignore-context": InstancesIgnoreContext,

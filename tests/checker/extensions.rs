@@ -274,3 +274,19 @@ fn every_case_of_a_large_table_counts() {
         pair("T-Assert", Assertion, &text);
     }
 }
+
+#[test]
+fn every_case_of_a_table_is_proved() {
+    for (wrong, relation) in [(0, "="), (31, "="), (59, "="), (0, ">="), (31, ">=")] {
+        let row = |n: i64| {
+            let error = if n == wrong { " - «0¦1»" } else { "" };
+            format!("x = {} && y = {} && z {relation} {}{error}", n - 30, n % 7, (n - 30) * (n % 7))
+        };
+        let table = Vec::from_iter((0..60).map(row)).join(" || ");
+        pair(
+            "T-Assert",
+            Assertion,
+            &format!("f(x: int, y: int, z: int | {table}) {{ assert(z >= x * y) }} 0"),
+        );
+    }
+}

@@ -10,7 +10,7 @@ fn campaign(cases: u64, jobs: usize, shard: Shard) -> Campaign {
 
 #[test]
 fn a_short_campaign_reaches_every_rule_and_most_runs_end() {
-    let results = hunt(&campaign(600, 2, Shard::WHOLE), None, &|_| ());
+    let results = hunt(&campaign(1_500, 2, Shard::WHOLE), None, &|_| ());
     let statistics = results.tally;
     assert!(results.finding.is_none() && statistics.first_rejected.is_none());
     let typing = "Alias AliasPtr Assert Assign Bind Call Deref Exit Fail FunDef If IfNull Index Input Length Let \

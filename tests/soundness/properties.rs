@@ -49,16 +49,6 @@ fn well_typed_programs_with_the_extensions_are_accepted_and_keep_cons() {
     holds_of(Origin::WellTyped, Fragment::Extended);
 }
 
-/// Without the generator's check for nulls within, this case pools a cell that holds null with one that does not.
-#[test]
-fn a_wrong_alias_does_not_make_a_cell_null() {
-    let case = Case::new(&mut Choices::seeded(2, 191_071), None);
-    assert_eq!(case.origin, Origin::WellTyped);
-    let source = Source::new("case", &case.text);
-    let accepted = Judge::default().examine(&source, &mut Statistics::default(), |it| it.violation.clone());
-    assert!(matches!(accepted, Ok(true)), "{}", case.text);
-}
-
 #[test]
 fn a_slip_is_rejected_or_harmless() {
     holds_of(Origin::Slip, Fragment::Extended);

@@ -80,7 +80,10 @@ impl Corruption {
         }
         match (self.choices.below(10), &mut pointer.target) {
             (0, _) => self.formula(&mut pointer.measure.formula, Some(Var::NU)),
-            (1 | 2, _) => pointer.identity = self.choices.recent(self.identities.iter().copied()),
+            (1 | 2, _) => {
+                let others = self.identities.iter().copied().filter(|other| Some(*other) != pointer.identity);
+                pointer.identity = self.choices.recent(others);
+            }
             (_, Target::Folded(instances)) => {
                 if self.choices.one_in(6) {
                     instances.extend(instances.first().cloned());

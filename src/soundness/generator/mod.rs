@@ -13,7 +13,6 @@ mod functions;
 mod idioms;
 mod integers;
 mod lists;
-mod measures;
 mod model;
 mod ownership;
 mod places;
@@ -137,7 +136,7 @@ pub fn generate(choices: &mut Choices, fragment: Fragment, slip: Option<Slip>) -
     let arrays = arrays || needs(Slip::Length, Statement::Array);
     let tuples = tuples || extended && occasion == Some(Statement::Unpack);
     let check_null = nulls && choices.one_in(2);
-    let deep = choices.last_is_one_in(7);
+    let deep = choices.one_in(7);
     let weight = |(kind, usual, _): &(Statement, usize, _)| match choices.among([1, 1, 1, 2, 4, 0]) {
         _ if Some(*kind) == occasion => 100,
         factor => 4 * usual * factor + 1,
@@ -145,7 +144,7 @@ pub fn generate(choices: &mut Choices, fragment: Fragment, slip: Option<Slip>) -
     let weights = STATEMENTS.iter().map(weight).collect();
     let (scope, functions, orders, definitions, lines) = Default::default();
     let mut generator = Generator {
-        budget: choices.between(4, 12) as usize,
+        budget: choices.between(5, 14) as usize,
         choices,
         style: Style { extended, tuples, nulls, arrays, lists, check_null, deep, weights },
         scope,

@@ -37,17 +37,15 @@ pub enum Slip {
     Same,
     /// A list claims a higher bound or a stricter order.
     Order,
-    /// A reading is wrong, stale or without ownership, or a measure's fact is too strong.
-    Measure,
 }
 
 impl Slip {
     pub fn of(fragment: Fragment) -> &'static [Slip] {
         use Slip::*;
         const PAPER: usize = 12;
-        const ALL: [Slip; 19] = [
+        const ALL: [Slip; 18] = [
             Bound, Fact, Share, Unowned, Duplicate, Write, Stale, Assertion, Fail, Condition, Argument,
-            Label, Divisor, Index, Length, NotNull, Same, Order, Measure,
+            Label, Divisor, Index, Length, NotNull, Same, Order,
         ];
         if fragment == Fragment::Paper { &ALL[..PAPER] } else { &ALL }
     }
@@ -75,7 +73,6 @@ impl Slip {
             Slip::Index => &[Array],
             Slip::Length => &[Value],
             Slip::NotNull => &[Copy, Write, Alias, Function],
-            Slip::Measure => &[Statement::Measure],
             Slip::Same => &[Alias],
             Slip::Order => &[Copy, Ascription, Ascription, Function, Function, List],
         }

@@ -22,14 +22,13 @@ pub enum Statement {
     IfNull,
     Array,
     List,
-    Measure,
 }
 
 /// Gives `None`, and writes nothing, where the statement does not apply.
 type Writer = fn(&mut Generator) -> Option<()>;
 
 /// With their usual weights.
-pub const STATEMENTS: [(Statement, usize, Writer); 19] = [
+pub const STATEMENTS: [(Statement, usize, Writer); 18] = [
     (Statement::Integer, 3, |it| it.let_integer()),
     (Statement::Value, 6, |it| it.let_value()),
     (Statement::Copy, 9, |it| it.let_place()),
@@ -48,7 +47,6 @@ pub const STATEMENTS: [(Statement, usize, Writer); 19] = [
     (Statement::IfNull, 4, |it| it.null_test()),
     (Statement::Array, 9, |it| it.array_access()),
     (Statement::List, 5, |it| it.visit_list()),
-    (Statement::Measure, 1, |it| it.measured_list()),
 ];
 
 impl Generator<'_> {

@@ -75,11 +75,11 @@ enum Fault {
     Revival,
 }
 
-const FAULTS: [Fault; 14] = {
+const FAULTS: [Fault; 18] = {
     use Fault::*;
     [
-        Bound, Bound, Offset, Source, Factor, Factor, Passes, Passes, Fraction, Endless, Back, Argument,
-        Share, Revival,
+        Bound, Bound, Offset, Source, Source, Factor, Factor, Factor, Passes, Passes, Fraction, Endless,
+        Back, Argument, Argument, Share, Share, Revival,
     ]
 };
 
@@ -162,6 +162,20 @@ impl Ring {
         links.take(count).map(cell).collect()
     }
 
+    /// Whether its bounds hold, from these arguments, of the value that has these cells of `maker`.
+    fn admits(&self, [mut first, mut second]: [i64; 2], maker: &Ring, cells: &[Cell]) -> bool {
+        let links = std::iter::successors(Some(0), |link| Some(self.after(*link)));
+        links.zip(cells).all(|(link, (made_by, made))| {
+            let (link, values) = (&self.links[link], [first, second, made[2]]);
+            [first, second] = link.arguments.map(|argument| argument.value(values));
+            let held = [made[2], maker.links[*made_by].bounds[1].1.value(*made)];
+            let mut bounds = link.bounds.iter().zip(held).take(1 + usize::from(self.has_payload));
+            bounds.all(|((relation, bound), held)| {
+                relation.contains(['<', '=', '>'][(held.cmp(&bound.value(values)) as i8 + 1) as usize])
+            })
+        })
+    }
+
     fn value(&self, cells: &[Cell]) -> String {
         cells.iter().rev().fold("null".into(), |tail, (link, values)| {
             let maker = if self.holds_array { "mkarray" } else { "mkref" };
@@ -229,30 +243,60 @@ impl Ring {
     }
 }
 
+/// Two rings, and a value of the first.
+struct Pair {
+    ring: Ring,
+    /// `None` if it is the same, under the same names.
+    other: Option<Ring>,
+    /// The arguments of each.
+    starts: [[i64; 2]; 2],
+    /// The last is null.
+    cells: Vec<Cell>,
+}
+
+impl Pair {
+    fn new(choices: &mut Choices, fault: Option<Fault>) -> Pair {
+        // In a ring of one link every fault but the first cell's is left to coinduction.
+        let is_short = choices.one_in(2) && fault != Some(Fault::Back);
+        let (length, more) = if is_short { (1, 0) } else { (choices.among([1, 2, 2, 3]), choices.below(6)) };
+        let mut ring = Ring::new(choices, length, fault);
+        let mut starts = [[(); 2].map(|()| choices.between(0, 3)); 2];
+        let cells = ring.cells(starts[0], length + more + choices.between(2, 4) as usize);
+        ring.links[cells[cells.len() - 1].0].not_null = false;
+        let renames = fault.is_some_and(|fault| fault < Fault::Argument) || choices.one_in(2);
+        let mut other = renames.then(|| ring.unrolled(more, choices));
+        match (&mut other, fault) {
+            (_, Some(Fault::Argument)) => starts[1][choices.below(2)] += choices.among([1, -1]),
+            (Some(other), Some(fault)) => other.spoil(fault, &other.cells(starts[0], cells.len()), choices),
+            (Some(other), None) => choices.pick(&mut other.links).into_iter().for_each(|it| it.loosen(0, 1)),
+            (None, _) => {}
+        }
+        Pair { ring, other, starts, cells }
+    }
+
+    fn present(&self) -> &[Cell] {
+        &self.cells[..self.cells.len() - 1]
+    }
+
+    fn other(&self) -> &Ring {
+        self.other.as_ref().unwrap_or(&self.ring)
+    }
+
+    /// A wrong argument is often harmless, because no bound depends on it. Such a pair is drawn again.
+    fn showing(choices: &mut Choices, fault: Option<Fault>) -> Pair {
+        use Fault::*;
+        let draws = if matches!(fault, Some(Offset | Source | Factor | Back | Argument)) { 12 } else { 0 };
+        let shows = |pair: &Pair| !pair.other().admits(pair.starts[1], &pair.ring, pair.present());
+        (0..draws).map(|_| Pair::new(choices, fault)).find(shows).unwrap_or_else(|| Pair::new(choices, fault))
+    }
+}
+
 impl Probe<'_> {
     pub(super) fn ring(&mut self) {
         let fault = self.choices.pick(FAULTS).filter(|_| self.slips);
-        // In a ring of one link every fault but the first cell's is left to coinduction.
-        let is_short = self.choices.one_in(2) && fault != Some(Fault::Back);
-        let (length, more) =
-            if is_short { (1, 0) } else { (self.choices.among([1, 2, 2, 3]), self.choices.below(6)) };
-        let mut ring = Ring::new(self.choices, length, fault);
-        let start = [(); 2].map(|()| self.choices.between(0, 3));
-        let cells = ring.cells(start, length + more + self.choices.between(2, 4) as usize);
-        let (present, end) = cells.split_at(cells.len() - 1);
-        ring.links[end[0].0].not_null = false;
-        self.write(ring.definitions());
-
-        let mut other = ring.clone();
-        let renames = fault.is_some_and(|fault| fault < Fault::Argument) || self.choices.one_in(2);
-        if renames {
-            other = ring.unrolled(more, self.choices);
-            match fault {
-                Some(fault) => other.spoil(fault, &other.cells(start, cells.len()), self.choices),
-                None => self.choices.pick(&mut other.links).into_iter().for_each(|link| link.loosen(0, 1)),
-            }
-            self.write(other.definitions());
-        }
+        let pair = Pair::showing(self.choices, fault);
+        let (ring, other, [start, other_start]) = (&pair.ring, pair.other(), pair.starts);
+        self.write([ring].into_iter().chain(&pair.other).map(Ring::definitions).join("\n"));
 
         let (found, needed) = self.ring_shares(fault);
         let is_symbolic = self.choices.one_in(2) && fault != Some(Fault::Factor);
@@ -260,20 +304,16 @@ impl Probe<'_> {
             values.map(|value| if is_symbolic { plus(name, value - PARAMETER) } else { value.to_string() })
         };
         // S-Args shows that `x2` does for `x1`, but only where one named type meets itself undivided.
-        let mut wanted = write(if !renames && found == needed { "x2" } else { "x1" }, start);
-        if fault == Some(Fault::Argument) {
-            let which = self.choices.below(2);
-            wanted[which] = plus(&wanted[which], self.choices.among([1, -1]));
-        }
+        let wanted = write(if pair.other.is_none() && found == needed { "x2" } else { "x1" }, other_start);
         let subject =
-            Subject { value: ring.value(present), top: ring.instance([0; 2], &write("x1", [0; 2])) };
+            Subject { value: ring.value(pair.present()), top: ring.instance([0; 2], &write("x1", [0; 2])) };
         let found = found.iter().map(|shares| ring.instance(*shares, &write("x1", start))).collect_vec();
         let needed = needed.iter().map(|shares| other.instance(*shares, &wanted)).collect_vec();
         match (&found[..], &needed[..]) {
             ([a, b], [c, d]) => self.shuffle(subject, [a.clone(), b.clone()], [c.clone(), d.clone()]),
             // What the cells past the end of the value say must not become a fact.
             _ if !self.slips && self.choices.one_in(4) => {
-                self.restate(subject, &found[0], &ring.holes(cells.len() + 1))
+                self.restate(subject, &found[0], &ring.holes(pair.cells.len() + 1))
             }
             _ => self.transfer(subject, &found[0], &needed[0]),
         }

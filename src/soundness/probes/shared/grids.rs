@@ -16,7 +16,7 @@ impl Probe<'_> {
     pub(super) fn grid(&mut self) {
         let width = self.choices.between(1, 3);
         let mut grid = Grid { rows: vec![vec![0; width as usize]], held: Vec::new(), script: self.script() };
-        let length = if self.errs(&mut grid.script, 10) { -1 } else { width };
+        let length = if self.errs(&mut grid.script, 7) { -1 } else { width };
         grid.script.push(format!("let x1 = {} in\nlet a1: Row = mkarray x1 in", veiled(length)));
         if self.choices.one_in(2) {
             self.fill_grid(&mut grid);

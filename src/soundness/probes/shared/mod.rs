@@ -48,7 +48,7 @@ fn all(parts: &[&str]) -> String {
 
 impl Probe<'_> {
     pub(super) fn shared(&mut self) {
-        match self.choices.weighted(&[5, 4, 4, 2, 2, usize::from(self.slips)]) {
+        match self.choices.weighted(&[6, 5, 6, 2, 2, usize::from(self.slips)]) {
             0 => self.cells(),
             1 => self.grid(),
             2 => self.counting_loop(),
