@@ -61,6 +61,7 @@ pub fn main(arguments: &Arguments, output: &mut Output) {
     if let Some(refusal) = refusal(&arguments.files, &flags) {
         return output.report(&refusal);
     }
+    crate::verification::prefer_huge_pages();
     let (start, mut outcomes) = (Instant::now(), Vec::new());
     arguments.files.each(output, |source, output| {
         // The bar draws only on a terminal, and is gone before the report is printed.

@@ -17,6 +17,7 @@ impl Crew {
     pub(super) fn spawn(&self, stop: &Stop, work: impl FnOnce() + Send + 'static) -> std::io::Result<()> {
         let stop = stop.clone();
         let thread = large_stack_thread().spawn(move || {
+            super::pages::prepare_this_thread();
             stop.guard_this_thread();
             work();
         })?;
