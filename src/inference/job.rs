@@ -1,11 +1,13 @@
 //! What inference is given, and what it needs of its caller.
 
-use super::refinements::External;
+use super::refinements::{External, Pure};
+use super::specifications::specifications;
 use super::{Emitted, Obstacle};
 use crate::checker::CheckSet;
-use crate::syntax::core::Program;
+use crate::logic::Function;
+use crate::syntax::core::{FunctionId, Program};
 use crate::syntax::{Diagnostic, Source};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 #[derive(Clone, Debug)]
@@ -32,6 +34,7 @@ pub struct Job {
     pub program: Program,
     pub options: Options,
     pub(super) external: External,
+    specifications: OnceLock<Vec<(FunctionId, Arc<Function>)>>,
 }
 
 /// Runs inference's threads, and judges what they find.
@@ -57,7 +60,11 @@ pub enum News {
 
 impl Job {
     pub fn new(source: Source, program: Program, options: Options) -> Job {
-        Job { source, program, options, external: External::default() }
+        Job { source, program, options, external: External::default(), specifications: OnceLock::new() }
+    }
+
+    pub(super) fn specifications(&self) -> &Pure {
+        self.specifications.get_or_init(|| specifications(&self.program))
     }
 
     /// Ends the external solvers, and waits until they are gone.

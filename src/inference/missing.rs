@@ -5,23 +5,31 @@ use super::ownership::is_declared;
 use super::refinements::{Clause, Goal, System};
 use crate::elaboration::callees;
 use crate::logic::{FactIndex, Facts, Formula, Kind, Predicate};
-use crate::syntax::Diagnostic;
 use crate::syntax::core::{FunctionId, Program};
+use crate::syntax::{Diagnostic, Span};
 use itertools::Itertools;
 use std::collections::BTreeSet;
 
 const MOST_FUNCTIONS: usize = 3;
+const MOST_WRITES: usize = 2;
 
 #[derive(Clone, Debug)]
 pub struct Missing {
     fact: String,
     /// Type definitions and signatures, with `…` for each unknown predicate.
     forms: Vec<String>,
+    contested: Vec<Span>,
 }
 
 impl Missing {
-    /// For a check that the lemmas at hand do not prove.
-    pub fn new(program: &Program, annotations: &Annotations, system: &System, check: &Clause) -> Missing {
+    /// For a check that the lemmas at hand do not prove. At `contested`, writes have made cells shared.
+    pub fn new(
+        program: &Program,
+        annotations: &Annotations,
+        contested: &[Span],
+        system: &System,
+        check: &Clause,
+    ) -> Missing {
         let reached = dependencies(system, check);
         let unknowns = reached.iter().map(|predicate| system.unknown_of(predicate.0 as usize)).collect_vec();
         let owners = unknowns.iter().map(|unknown| unknown.owner).unique().take(MOST_FUNCTIONS).collect_vec();
@@ -52,14 +60,31 @@ impl Missing {
             }
             None => format!("a fact that relates the results of {of} to the arguments"),
         };
+        let is_of_shared = unknowns.iter().flat_map(|unknown| &unknown.parameters).any(|it| it.is_pointer);
         Missing {
             fact,
+            contested: contested
+                .iter()
+                .copied()
+                .filter(|_| is_of_shared)
+                .unique()
+                .take(MOST_WRITES)
+                .collect(),
             forms: if owners.is_empty() { Vec::new() } else { forms(program, annotations, &owners) },
         }
     }
 
     pub fn add_to(&self, diagnostic: Diagnostic) -> Diagnostic {
-        let diagnostic = diagnostic.note(format!("the proof seems to need {}", self.fact));
+        let mut diagnostic = diagnostic.note(format!("the proof seems to need {}", self.fact));
+        for write in &self.contested {
+            diagnostic =
+                diagnostic.label(*write, "no division of ownership allows this write, so its cell is shared");
+        }
+        if !self.contested.is_empty() {
+            diagnostic = diagnostic.note(
+                "past a loop or a recursion that writes it, a shared cell is known only by an invariant",
+            );
+        }
         match self.forms.is_empty() {
             true => diagnostic,
             false => diagnostic.help(format!("write it in place of a `…` in:\n{}", self.forms.join("\n"))),

@@ -2,6 +2,7 @@
 //! obligations, and solves them. Nothing here is trusted.
 
 mod annotations;
+mod board;
 mod job;
 mod measures;
 mod missing;
@@ -14,6 +15,8 @@ mod provers;
 mod refinements;
 mod regional;
 mod sharing;
+mod solvers;
+mod specifications;
 mod summaries;
 
 pub use annotations::{Emitted, Parameter, Solution, Style, Unknown, UnknownKind, emit, instantiate};

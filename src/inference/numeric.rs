@@ -1,50 +1,49 @@
-//! The attempt with polynomials and with the program's functions, and which programs call for it.
+//! The attempts with polynomials and with the program's functions, and which programs call for them.
 
-use super::Options;
 use super::annotations::UnknownKind;
+use super::board::Board;
 use super::observe::observe_widely;
-use super::problem::{MOST_POINTS_SAMPLED, Problem};
-use super::refinements::{Submit, System, solve_numeric};
-use crate::logic::Function;
-use crate::syntax::Equations;
-use crate::syntax::core::{FunctionId, Program};
-use itertools::Itertools;
+use super::problem::MOST_POINTS_SAMPLED;
+use super::refinements::{self, Guess, Lemmas, System, compares, solve_numeric};
 use std::sync::Arc;
 
-/// A function with more parameters has too many ways to be called, and is seldom a specification.
-const MOST_PARAMETERS: usize = 3;
-const MOST_FUNCTIONS: usize = 6;
+pub fn is_nonlinear(board: &Board) -> bool {
+    !board.problem.is_long()
+        && board.system(0).is_some_and(|it| !it.predicates.is_empty() && refinements::is_nonlinear(it))
+}
 
-/// The recursive functions that a formula can call, those with the fewest parameters first.
-pub fn specifications(program: &Program) -> Vec<(FunctionId, Arc<Function>)> {
-    let mut equations = Equations::new(program);
-    let is_fit = |(_, function): &(FunctionId, Arc<Function>)| {
-        let mut measures = program.definitions.iter().flat_map(|definition| &definition.measures);
-        function.is_recursive()
-            && function.arity() <= MOST_PARAMETERS
-            && !matches!(function.name(), "ctx" | "min" | "max")
-            && measures.all(|measure| *measure.name != *function.name())
-    };
-    let pure = program
-        .function_ids()
-        .filter(|id| *id != program.main())
-        .filter_map(|id| Some((id, equations.of(id).ok()?)));
-    pure.filter(is_fit).sorted_by_key(|(_, function)| function.arity()).take(MOST_FUNCTIONS).collect()
+/// Whether a check sets a pure function against something else.
+pub fn is_comparison(board: &Board) -> bool {
+    board.system(0).is_some_and(|system| compares(system, board.job.specifications()))
 }
 
 /// A program whose arithmetic is linear may still multiply by adding. That is worth a try if it is about integers alone.
-pub fn is_about_numbers(problem: &Problem) -> bool {
-    problem.annotations.unknowns.iter().all(|unknown| unknown.kind != UnknownKind::Contents)
-        || !specifications(&problem.program).is_empty()
+pub fn is_about_numbers(board: &Board) -> bool {
+    board.problem.annotations.unknowns.iter().all(|unknown| unknown.kind != UnknownKind::Contents)
+        || !board.job.specifications().is_empty()
 }
 
-/// Gives whether `submit` accepted a solution.
-pub fn attempt(problem: &Problem, system: &System, options: &Options, submit: Submit) -> bool {
-    let observe = || {
-        let (program, derivation, accepted) = problem.recorded(options.check_null, MOST_POINTS_SAMPLED)?;
-        Some(observe_widely(&program, &derivation, &accepted))
+/// Starts the attempt that takes its candidates from runs.
+pub fn start(board: &Arc<Board>) {
+    let board = board.clone();
+    board.host.clone().spawn(Box::new(move || _ = attempt(&board)));
+}
+
+fn attempt(board: &Board) -> Option<bool> {
+    let (system, options) = (board.system(0).filter(|_| board.is_open(0))?, &board.job.options);
+    let (program, derivation, accepted) = board.problem.recorded(options.check_null, MOST_POINTS_SAMPLED)?;
+    let observations = observe_widely(&program, &derivation, &accepted);
+    let submit = |system: &System, lemmas: &Lemmas| board.submit_for(system, 0, lemmas);
+    Some(solve_numeric(system, &observations, board.job.specifications(), options.patience / 4, &submit))
+}
+
+/// Gives whether the values of the pure functions prove what the first guess did not.
+pub fn by_values(board: &Board) -> bool {
+    let pure = board.job.specifications();
+    let first = board.guessed(0).filter(|_| !pure.is_empty());
+    let (Some(Guess { lemmas, failed: Some(failed) }), Some(system)) = (first, board.system(0)) else {
+        return false;
     };
-    observe().is_some_and(|observations| {
-        solve_numeric(system, &observations, &specifications(&problem.program), options.patience / 4, submit)
-    })
+    let submit = |system: &System, lemmas: &Lemmas| board.submit_for(system, 0, lemmas);
+    refinements::by_values(system, &system.clauses[*failed], pure, lemmas, &submit)
 }

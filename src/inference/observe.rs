@@ -2,7 +2,7 @@
 
 use super::refinements::Observation;
 use crate::checker::Accepted;
-use crate::logic::Stop;
+use crate::logic::{Formula, Stop};
 use crate::monitor::{Sample, Sampling, sample};
 use crate::search::biased;
 use crate::semantics::{Config, Inputs, Seeded};
@@ -49,9 +49,27 @@ fn spread(seed: u64) -> Box<dyn Inputs> {
 /// Mostly different from each other, and small enough that a run with one as a size comes to its end. Some runs have
 /// many zeros, for the branches on `_`.
 fn varied(seed: u64) -> Box<dyn Inputs> {
+    if seed % 3 == 2 {
+        return alike(seed);
+    }
     let reaches: [&[usize]; 8] =
         [&[6], &[0, 5], &[4, 9], &[0, 0, 0, 5], &[7], &[0, 3, 7], &[3], &[0, 0, 6, 20]];
     Box::new(Seeded::reaching(seed, reaches[seed as usize % reaches.len()]))
+}
+
+/// Long structures with many equal elements. The first input and those with bounds are mostly sizes or indices.
+fn alike(seed: u64) -> Box<dyn Inputs> {
+    let narrow: [&[usize]; 3] = [&[1], &[0, 1], &[2]];
+    let (mut wide, mut narrow) =
+        (Seeded::reaching(seed, &[7]), Seeded::reaching(!seed, narrow[seed as usize / 3 % 3]));
+    let mut is_first = true;
+    Box::new(move |bounds: &Formula| {
+        if std::mem::take(&mut is_first) || !bounds.is_top() {
+            wide.next(bounds)
+        } else {
+            narrow.next(bounds)
+        }
+    })
 }
 
 const REACH: usize = 6;

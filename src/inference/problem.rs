@@ -4,7 +4,7 @@ use super::annotations::{Annotations, Detail, Edit, Unknown, template};
 use super::measures::Selection;
 use super::observe::{DENSE, MEASURED, SPARSE, observe};
 use super::obstacle::Refused;
-use super::ownership::{self, Failure, Plan};
+use super::ownership::{self, Failure, Plan, Reason};
 use super::refinements::{Effort, Extent, LONG, Observation, System, guess, open_parts};
 use super::sharing::{Shared, everything, nested_arrays, share, written_at};
 use super::{Obstacle, Options, summaries};
@@ -25,6 +25,8 @@ pub struct Problem {
     /// With the regions that inference has added.
     pub program: Program,
     pub shared: Shared,
+    /// The writes for which ownership could not be divided.
+    pub contested: Vec<Span>,
     pub annotations: Annotations,
     pub obligations: Vec<Obligation>,
     pub observations: Vec<Observation>,
@@ -85,7 +87,7 @@ impl Problem {
         options: &Options,
     ) -> Result<(Problem, Plan), Option<Obstacle>> {
         let measured = selection.map_or(&[][..], |selection| &selection.catalogue.structures);
-        let (mut banned, mut is_brief) = (FxHashSet::default(), true);
+        let (mut banned, mut is_brief, mut contested) = (FxHashSet::default(), true, Vec::new());
         loop {
             let program = &share(written, &shared);
             let plan = match ownership::plan(program, &banned, is_brief, measured) {
@@ -96,6 +98,8 @@ impl Problem {
                     if more.is_empty() && !std::mem::take(&mut is_brief) {
                         return Err(Some(Obstacle::Ownership(conflict, None)));
                     }
+                    let writes = conflict.iter().filter(|(_, reason)| *reason == Reason::Write);
+                    contested.extend(writes.map(|(span, _)| *span).filter(|_| !more.is_empty()));
                     shared.extend(more);
                     continue;
                 }
@@ -103,7 +107,9 @@ impl Problem {
             let annotations = template(program, &plan, selection, options.check_null, detail);
             let refused = match Problem::pose(program, &annotations, &plan.blind_reads, options) {
                 Ok(problem) if selection.is_some() => return Ok((problem, plan)),
-                Ok(problem) => return Ok((Problem { shared, ..problem.summarised(options) }, plan)),
+                Ok(problem) => {
+                    return Ok((Problem { shared, contested, ..problem.summarised(options) }, plan));
+                }
                 Err(refused) => refused,
             };
             // Two copies of a folded structure are unfolded apart, so the kernel may not see an alias that the plan does.
@@ -182,6 +188,7 @@ impl Problem {
                 Ok(Problem {
                     program: plain.clone(),
                     shared: Shared::new(),
+                    contested: Vec::new(),
                     annotations: annotations.clone(),
                     obligations,
                     observations,

@@ -2,8 +2,8 @@
 //! with more to say.
 
 use super::annotations::{Detail, needs_waypoints, transparent};
+use super::board::Board;
 use super::problem::Problem;
-use super::provers::Board;
 use super::sharing::{Shared, better_shared, nested_arrays, share, written};
 use super::{Host, Job};
 use crate::logic::Stop;
@@ -86,7 +86,7 @@ pub fn attempt(job: &Arc<Job>, host: &Arc<dyn Host>, first: &Arc<Board>) {
                 .then(|| pose(&latest.shared, true))?
                 .filter(|rich| rich.width() > latest.width()),
         };
-        Some(Board::new(job, host, problem?, None))
+        Some(Board::new(job, host, Problem { contested: latest.contested.clone(), ..problem? }, None))
     };
     let mut waiting =
         itertools::iproduct!(SETTINGS, 0..boards.len()).filter_map(|((guards, depth), number)| {

@@ -92,6 +92,25 @@ impl Effects {
     }
 }
 
+/// Whether every result of a function is a literal, as when it is called for its effect or gives a yes or a no.
+pub fn gives_constants(program: &Program, function: FunctionId) -> bool {
+    let (body, mut constants) = (&program.function(function).body, FxHashSet::default());
+    body.each_statement(&mut |statement| match &statement.kind {
+        Action::Let(x, Value::Int(_)) => _ = constants.insert(x.var),
+        Action::Let(x, Value::Call { function: callee, .. }) if *callee == function => {
+            _ = constants.insert(x.var)
+        }
+        _ => {}
+    });
+    let mut is_constant = true;
+    body.each_block(&mut |block| {
+        if let End::Value(x) | End::Return(x) = &block.end.kind {
+            is_constant &= constants.contains(&x.var);
+        }
+    });
+    is_constant
+}
+
 fn single_regions(program: &Program) -> FxHashSet<RegionId> {
     let mut sites = Vec::new();
     let mut count = |block: &Block| {

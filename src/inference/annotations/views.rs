@@ -5,6 +5,7 @@
 //! clauses stay free of quantifiers, and a solution has none but these.
 
 use super::accesses::Access;
+use super::effects::gives_constants;
 use super::template::{Builder, Scalar};
 use super::{Parameter, UnknownKind};
 use crate::logic::{Atom, Formula, Integer, Term, Var};
@@ -94,9 +95,11 @@ impl Builder<'_> {
             .unique_by(|(array, id)| (*id, (!self.effects.is_single(*id)).then_some(array)))
             .cloned()
             .collect_vec();
-        let results = scalars[first_own..].iter().filter(|scalar| {
-            setting.kind == UnknownKind::Postcondition && !scalar.is_flag && region_of(scalar).is_none()
-        });
+        let may_give_index =
+            setting.kind == UnknownKind::Postcondition && !gives_constants(program, self.function);
+        let results = scalars[first_own..]
+            .iter()
+            .filter(|scalar| may_give_index && !scalar.is_flag && region_of(scalar).is_none());
         let found = results.take(2).cartesian_product(&arrays).map(|(result, (array, region))| Access {
             region: *region,
             array: array.clone(),

@@ -1,12 +1,12 @@
 //! Which measures to try, and in what order. Each choice is a problem of its own, with few measures in it.
 
 use super::catalogue::{Catalogue, Entry, Gauge, Selection, Source};
+use crate::inference::board::Board;
 use crate::inference::ownership::Plan;
 use crate::inference::problem::Problem;
-use crate::inference::provers::Board;
 use crate::inference::refinements::Effort::{self, Conditional, Plain, Thorough};
 use crate::inference::sharing::Shared;
-use crate::inference::{Host, Job};
+use crate::inference::{Host, Job, numeric};
 use crate::logic::{Stop, Var};
 use crate::syntax::Shapes;
 use Choice::*;
@@ -105,6 +105,10 @@ impl<'a> Attempts<'a> {
             if self.boards.iter().all(|(made, _)| *made != choice) {
                 let board =
                     self.problem(choice).map(|problem| Board::new(self.job, self.host, problem, None));
+                let wants_numbers = |board: &&Arc<Board>| {
+                    choice == Amounts && (numeric::is_nonlinear(board) || numeric::is_comparison(board))
+                };
+                board.iter().filter(wants_numbers).for_each(numeric::start);
                 self.boards.push((choice, board));
             }
             let mut boards =

@@ -4,7 +4,7 @@ use super::aliases::{Needs, is_same_anchor};
 use super::boundary::boundary;
 use super::ledger::{Ledger, Reason};
 use super::liveness::{Liveness, operands};
-use super::state::{Flow, Offer, State};
+use super::state::{Flow, Goal, Offer, State};
 use super::tree::Tree;
 use super::{Boundary, Decision, Slot};
 use crate::elaboration::{self, Demand, Temporaries, ascription_in};
@@ -15,13 +15,6 @@ use crate::syntax::core::{
 };
 use crate::syntax::{ShapeId, annotation};
 use rustc_hash::FxHashSet;
-
-/// What becomes of a block's value.
-#[derive(Clone, Copy)]
-pub enum Goal<'a> {
-    Return,
-    Give(&'a Demand),
-}
 
 pub fn constrain<'p>(
     program: &'p Program,

@@ -4,7 +4,7 @@ use super::ledger::{Ledger, Priority, is_among};
 use super::liveness::Liveness;
 use super::tree::Tree;
 use super::{Boundary, Decision};
-use crate::elaboration::Temporaries;
+use crate::elaboration::{Demand, Temporaries};
 use crate::logic::{Amount, Constraint, Var};
 use crate::syntax::core::{FunctionId, Point, Program};
 use crate::typing::Definition;
@@ -12,6 +12,13 @@ use rustc_hash::FxHashSet;
 
 /// The trees of the variables that are not integers. A block's value stands under ν.
 pub type State = im::OrdMap<Var, Tree>;
+
+/// What becomes of a block's value.
+#[derive(Clone, Copy)]
+pub enum Goal<'a> {
+    Return,
+    Give(&'a Demand),
+}
 
 /// A decision, and the condition under which the elaborator's default does as well.
 pub struct Offer {

@@ -24,7 +24,7 @@ pub use external::External;
 pub use guess::{Guess, Observation, guess};
 pub use horn::{horn_problem, with_lemmas};
 pub use learn::Learner;
-pub use numeric::{Pure, Submit, by_values, compares, is_nonlinear, solve as solve_numeric};
+pub use numeric::{Pure, by_values, compares, is_nonlinear, solve as solve_numeric};
 pub use select::select;
 pub use system::{Clause, Extent, Goal, LONG, System, open_parts};
 

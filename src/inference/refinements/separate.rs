@@ -11,6 +11,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// How many sets of guards one search looks at.
 const MOST_STEPS: usize = 4_000;
 const MOST_CASES: usize = 40;
+/// Runs show few pairs of elements for each length, so a lemma about two holds by accident more often.
+const PAIR_COST: f64 = 1.5;
 
 /// That its literals do not all hold. The last is the negation of its conclusion.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -113,7 +115,9 @@ impl Evidence {
             guards.iter().map(|guard| self.candidates[*guard].literal.clone()).chain([denial]).collect_vec();
         let mentioned = literals.iter().flat_map(|literal| &literal.term.summands);
         let ends = mentioned.flat_map(|(at, _)| &self.ranges[*at]).cloned().collect_vec();
-        let weight = weight - 0.4 * ends.iter().unique().count() as f64;
+        let is_of_pair = self.subjects.1.count_ones() > 1;
+        let weight =
+            weight - 0.4 * ends.iter().unique().count() as f64 - if is_of_pair { PAIR_COST } else { 0.0 };
         literals = ends.into_iter().chain(literals).unique().collect();
         literals.sort_by_key(|literal| self.bits(literal) != 0);
         let is_about = literals.iter().fold(0, |bits, literal| bits | self.bits(literal)) == self.subjects.1;

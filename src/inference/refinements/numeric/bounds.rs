@@ -1,4 +1,4 @@
-//! The inequalities and divisibilities that some points satisfy.
+//! The inequalities, congruences and divisibilities that some points satisfy.
 
 use super::super::system::parameter;
 use super::samples::Samples;
@@ -48,13 +48,45 @@ pub fn products(samples: &Samples) -> Vec<Formula> {
     for (pair, z) in variables.iter().combinations_with_replacement(2).cartesian_product(&variables) {
         let gap = &pair[0].times(pair[1]) - z;
         for gap in [-&gap, gap].into_iter().filter(|_| !pair.contains(&z)) {
-            let Some(largest) = samples.values(&gap).max().filter(|largest| largest.abs() <= Integer::ONE)
-            else {
-                continue;
-            };
-            let meeting = samples.values(&gap).zip(samples.values(z)).filter(|(gap, _)| *gap == largest);
-            if meeting.map(|(_, z)| z).unique().count() > 2 {
-                found.push(Formula::at_most(&gap, &largest.into()));
+            found.extend(tight(&gap, samples.values(&gap).zip(samples.values(z)).collect()));
+        }
+    }
+    found.into_iter().take(MOST).collect()
+}
+
+/// `gap ≤ c` for a `c` next to 0, if that is met exactly beside several values of a variable. Each of `seen` is a value
+/// of the gap and one of the variable.
+pub fn tight(gap: &Term, seen: Vec<(Integer, Integer)>) -> Option<Formula> {
+    let largest = seen.iter().map(|(gap, _)| gap).max().filter(|largest| largest.abs() <= Integer::ONE)?;
+    let meeting = seen.iter().filter(|(gap, _)| gap == largest).map(|(_, variable)| variable);
+    (meeting.unique().count() > 2).then(|| Formula::at_most(gap, &largest.clone().into()))
+}
+
+/// `(x ± y ± z) % m = c` for the program's moduli, unless fewer variables say it. The sum may be constant at the
+/// points, since short runs seldom take a counter round.
+pub fn congruences<'a>(samples: &Samples, literals: impl Iterator<Item = &'a Formula>) -> Vec<Formula> {
+    let mut moduli = Vec::new();
+    literals.for_each(|literal| {
+        literal.each_atom(&mut |atom| {
+            if let Atom::Remainder(pair) = atom {
+                moduli.extend(pair[1].as_constant().filter(|modulus| **modulus > Integer::ONE).cloned());
+            }
+        })
+    });
+    let mut found: Vec<Formula> = Vec::new();
+    for modulus in moduli.into_iter().unique().take(MOST_FACTORS).map(Term::from) {
+        let first = found.len();
+        for variables in
+            (1..=3).flat_map(|count| samples.variables.iter().map(|at| parameter(*at)).combinations(count))
+        {
+            let signed = variables[1..].iter().map(|x| [x.clone(), -x]).multi_cartesian_product();
+            for sum in signed.map(|rest| rest.iter().fold(variables[0].clone(), |sum, x| &sum + x)) {
+                let rest = sum.remainder(&modulus);
+                let Ok(value) = samples.values(&rest).all_equal_value() else { continue };
+                let claim = Formula::equal(&rest, &value.into());
+                if !found[first..].iter().any(|simpler| simpler.vars().is_subset(&claim.vars())) {
+                    found.push(claim);
+                }
             }
         }
     }

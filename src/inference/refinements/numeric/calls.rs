@@ -1,8 +1,10 @@
-//! Equalities in which one or two calls of the program's own functions take part, each alone or times a variable.
+//! Equalities in which one or two calls of the program's own functions take part, each alone or times a variable, and
+//! bounds by one call.
 
 use super::super::hull::modular;
 use super::super::system::parameter;
 use super::Pure;
+use super::bounds::tight;
 use super::samples::{Column, Samples, at, relations};
 use crate::logic::{Calculator, Formula, Function, Integer, Stop, Term, Valuation, Var};
 use itertools::Itertools;
@@ -23,7 +25,7 @@ const MOST_EQUALITIES: usize = 4;
 /// A call with fewer values, such as a test, fits too many equalities. It is only compared with the variables.
 const FEWEST_VALUES: usize = 4;
 
-type Values = FxHashMap<(*const Function, Vec<Integer>), Option<Integer>>;
+type Values = FxHashMap<(Arc<Function>, Vec<Integer>), Option<Integer>>;
 
 pub struct Specifications<'a> {
     pure: &'a Pure,
@@ -52,8 +54,7 @@ impl Valuation for Trial<'_> {
                 .all(|value| value.bits() <= MOST_BITS)
                 .then(|| calculator.value(function, values.clone(), FUEL))?
         };
-        let value =
-            known.borrow_mut().entry((Arc::as_ptr(function), values)).or_insert_with_key(compute).clone();
+        let value = known.borrow_mut().entry((function.clone(), values)).or_insert_with_key(compute).clone();
         self.is_undefined.set(self.is_undefined.get() || value.is_none());
         value.unwrap_or(Integer::ZERO)
     }
@@ -101,6 +102,26 @@ impl Specifications<'_> {
             found.extend(own.unique().sorted_by_key(Formula::size).take(MOST_EQUALITIES));
         }
         found
+    }
+
+    /// `x ≤ f(…)` and `x ≥ f(…)`, strict or not, where several points meet the bound exactly.
+    pub fn bounds(&self, samples: &Samples) -> Vec<Formula> {
+        let samples = &samples.thinned(MOST_POINTS);
+        let bound = |gap: Term, x: usize| {
+            let seen = samples.points().iter().filter_map(|at| Some((self.value(&gap, at)?, at[x].clone())));
+            let seen =
+                Some(seen.collect_vec()).filter(|seen| !seen.iter().map(|(gap, _)| gap).all_equal())?;
+            tight(&gap, seen).filter(|bound| bound.vars().len() > 1 && samples.is_news(bound))
+        };
+        let of_function = |(_, function): &(_, Arc<Function>)| {
+            let calls = self.calls(function, samples).take(MOST_PAIRED).map(|call| call.term);
+            let bounds = calls.cartesian_product(&samples.variables).flat_map(|(call, x)| {
+                let gap = &call - &parameter(*x);
+                [bound(-&gap, *x), bound(gap, *x)]
+            });
+            bounds.flatten().take(MOST_EQUALITIES).collect_vec()
+        };
+        self.pure.iter().flat_map(of_function).collect()
     }
 
     fn value(&self, term: &Term, point: &[Integer]) -> Option<Integer> {
