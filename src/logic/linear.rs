@@ -1,11 +1,12 @@
 //! Exact linear constraints over unknowns between 0 and 1, by Z3.
 
 use super::Answer;
-use super::solver::{check, core_of, incremental};
+use super::solver::{check, core_of, uninterrupted};
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
+use z3::Params;
 use z3::ast::{Bool, Real};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -87,7 +88,12 @@ pub struct LinearSolver {
 
 impl Default for LinearSolver {
     fn default() -> LinearSolver {
-        let z3 = incremental();
+        // Naming the logic spares the making of tactics for all the others.
+        let z3 = uninterrupted(z3::Solver::new_for_logic("QF_LRA").unwrap_or_default());
+        // The older simplex answers many small questions sooner.
+        let mut params = Params::new();
+        params.set_u32("arith.solver", 2);
+        z3.set_params(&params);
         z3.push();
         LinearSolver { z3, unknowns: FxHashMap::default(), switches: Vec::new() }
     }
@@ -133,7 +139,11 @@ impl LinearSolver {
     pub fn values(&self) -> Option<Vec<(u32, BigRational)>> {
         let model = self.z3.get_model()?;
         let value = |unknown: &Real| {
-            let text = model.eval(unknown, true)?.to_string().replace(".0", "");
+            let value = model.eval(unknown, true)?;
+            if let Some((numerator, denominator)) = value.as_rational() {
+                return Some(BigRational::new(numerator.into(), denominator.into()));
+            }
+            let text = value.to_string().replace(".0", "");
             let mut numbers =
                 text.split(|c: char| !c.is_ascii_digit()).filter_map(|digits| digits.parse().ok());
             Some(BigRational::new(numbers.next()?, numbers.next().unwrap_or_else(One::one)))

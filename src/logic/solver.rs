@@ -31,7 +31,7 @@ pub struct Solver {
 impl Solver {
     /// A solver that gives up on a query after `patience`.
     pub fn new(patience: Duration) -> Solver {
-        let z3 = incremental();
+        let z3 = uninterrupted(z3::Solver::new());
         let mut params = Params::new();
         params.set_u32("timeout", u32::try_from(patience.as_millis()).unwrap_or(u32::MAX));
         // Passing on equalities takes cubic time in a long chain of branches, and only guides the search.
@@ -205,9 +205,9 @@ impl Solver {
     }
 }
 
-/// A solver that leaves Ctrl-C to the process.
-pub(super) fn incremental() -> z3::Solver {
-    let (solver, mut params) = (z3::Solver::new(), Params::new());
+/// Has a solver leave Ctrl-C to the process.
+pub(super) fn uninterrupted(solver: z3::Solver) -> z3::Solver {
+    let mut params = Params::new();
     params.set_bool("ctrl_c", false);
     solver.set_params(&params);
     solver
