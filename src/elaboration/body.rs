@@ -3,7 +3,7 @@
 use super::join::is_null;
 use super::translate::Places;
 use super::transparent::Ends;
-use super::{Credulous, Demand, Globals, Temporaries, inspected};
+use super::{Credulous, Demand, Globals, Move, Temporaries, inspected};
 use crate::checker::{Checked, Kernel, Options, Premise};
 use crate::logic::{Formula, Term, Var};
 use crate::syntax::annotation;
@@ -156,7 +156,8 @@ impl<'a> Body<'a> {
                 if let End::Return(_) = block.end.kind {
                     goal = self.returning();
                 }
-                let split = self.give(state, x, goal.demand.clone(), Ahead::default(), span)?;
+                let Move { source, demand, .. } = self.temporaries.operand(0, x, goal.demand.clone());
+                let split = self.split(state, &source, &demand, Ahead::default(), span)?;
                 self.apply(state, (Rule::Var(split.clone()), span), |kernel, env, _| {
                     kernel.t_var(env, x.var, &split)
                 })?;
@@ -261,8 +262,7 @@ impl<'a> Body<'a> {
         statement: &'a Statement,
         frame: Option<&annotation::Frame>,
     ) -> Checked {
-        let (span, ahead) = (statement.span, Ahead { bound: None, frame });
-        let operands = inspected(&statement.kind);
+        let (span, operands) = (statement.span, inspected(&statement.kind));
         for (index, operand) in operands.iter().enumerate() {
             let demand = match &statement.kind {
                 Action::Let(_, Value::Call { function, .. }) => self.parameter_demand(*function, index),
@@ -270,24 +270,23 @@ impl<'a> Body<'a> {
             };
             self.borrow(state, *operand, &demand, span)?;
         }
+        let bound = match &statement.kind {
+            Action::Let(x, _) => Some(x.var),
+            Action::Assign { target, .. } if self.globals.program.region_of(*target).is_none() => {
+                self.reach(state, &Path::from(*target).then(Projection::Deref), span)?;
+                None
+            }
+            _ => None,
+        };
+        let mut parts = Vec::new();
+        for Move { source, demand, .. } in self.temporaries.moves(&statement.kind, frame) {
+            parts.push(self.split(state, &source, &demand, Ahead { bound, frame }, span)?);
+        }
         let rule = match &statement.kind {
-            Action::Assign { target: y, .. } | Action::Update { array: y, .. }
-                if self.globals.program.is_shared(&(*y).into()) =>
-            {
-                Rule::Write
-            }
-            Action::Let(x, value) => {
-                self.choose(state, x, value, Ahead { bound: Some(x.var), frame }, span)?
-            }
-            Action::Unpack(xs, y) => {
-                Rule::Unpack(self.give(state, y, self.temporaries.of_pattern(xs), ahead, span)?)
-            }
-            Action::Assign { target, source } => {
-                let contents = Path::from(*target).then(Projection::Deref);
-                self.reach(state, &contents, span)?;
-                let demand = self.demand_at(frame, &contents).filter(Demand::is_exact);
-                Rule::Assign(self.give(state, source, demand.unwrap_or(Demand::All), ahead, span)?)
-            }
+            Action::Let(x, value) => self.choose(state, x, value, parts, span)?,
+            Action::Unpack(..) => Rule::Unpack(parts.remove(0)),
+            Action::Assign { .. } => parts.pop().map_or(Rule::Write, Rule::Assign),
+            Action::Update { array, .. } if self.globals.program.region_of(*array).is_some() => Rule::Write,
             Action::Update { .. } => Rule::Update,
             _ => Rule::Assert,
         };
@@ -307,16 +306,15 @@ impl<'a> Body<'a> {
         operands.iter().rev().try_for_each(|operand| self.repay(state, *operand, span))
     }
 
+    /// `parts` has a split for each move.
     fn choose(
         &mut self,
         state: &mut State,
         x: &Binding,
         value: &Value,
-        ahead: Ahead,
+        mut parts: Vec<Split>,
         span: Span,
     ) -> Checked<Rule> {
-        let demand = self.temporaries.of_binding(x);
-        let part = |step| demand.step(step, &self.globals.definitions);
         if let (Value::MkRef(_) | Value::MkArray(_), Some(region)) =
             (value, self.globals.program.region_of(x.var))
         {
@@ -328,22 +326,10 @@ impl<'a> Body<'a> {
             {
                 Rule::Read
             }
-            Value::Var(y) => Rule::Let(self.split(state, &(*y).into(), &demand, ahead, span)?),
-            Value::Deref(y) => Rule::Deref(self.split(
-                state,
-                &Path::from(*y).then(Projection::Deref),
-                &demand,
-                ahead,
-                span,
-            )?),
-            Value::MkRef(y) => Rule::MkRef(self.give(state, y, part(Projection::Deref), ahead, span)?),
-            Value::Tuple(ys) => {
-                let splits = ys
-                    .iter()
-                    .enumerate()
-                    .map(|(index, y)| self.give(state, y, part(Projection::Field(index)), ahead, span));
-                Rule::Tuple(splits.collect::<Checked<_>>()?)
-            }
+            Value::Var(_) => Rule::Let(parts.remove(0)),
+            Value::Deref(_) => Rule::Deref(parts.remove(0)),
+            Value::MkRef(_) => Rule::MkRef(parts.remove(0)),
+            Value::Tuple(_) => Rule::Tuple(parts),
             Value::Call { function, arguments, .. } => {
                 Rule::Call(self.call(state, *function, arguments, span)?)
             }
@@ -400,18 +386,6 @@ impl<'a> Body<'a> {
             kept.push(self.split(state, &(*y).into(), &demand, Ahead::default(), span)?.kept);
         }
         Ok(Call { witnesses, kept })
-    }
-
-    /// The split by which an operand gives its value away.
-    fn give(
-        &mut self,
-        state: &mut State,
-        operand: &Binding,
-        demand: Demand,
-        ahead: Ahead,
-        span: Span,
-    ) -> Checked<Split> {
-        self.split(state, &operand.var.into(), &self.temporaries.annotated(operand, demand), ahead, span)
     }
 
     /// A destination that takes whatever there is leaves what the source is known to need afterwards.

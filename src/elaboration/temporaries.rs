@@ -2,15 +2,15 @@
 //! Also what is written further on of a split: after its `let`, or on another component of its tuple.
 
 use super::loans::{self, Loan, inspected};
-use super::{Demand, ascription_in};
+use super::{Demand, Move, ascription_in};
 use crate::logic::Var;
-use crate::syntax::core::{Action, Binding, Block, End, FunctionId, Program, Projection, Statement, Value};
+use crate::syntax::core::{Action, Binding, Block, End, FunctionId, Program, Statement, Value};
 use crate::typing::Definition;
 use rustc_hash::FxHashMap;
 
 pub struct Temporaries<'a> {
-    program: &'a Program,
-    definitions: &'a [Definition],
+    pub(super) program: &'a Program,
+    pub(super) definitions: &'a [Definition],
     parameter: &'a dyn Fn(FunctionId, usize) -> Demand,
     result: Demand,
     demands: FxHashMap<Var, Demand>,
@@ -67,16 +67,12 @@ impl<'a> Temporaries<'a> {
     }
 
     /// What the innermost annotation demands, or else `otherwise`.
-    pub fn annotated(&self, binding: &Binding, otherwise: Demand) -> Demand {
+    pub(super) fn annotated(&self, binding: &Binding, otherwise: Demand) -> Demand {
         binding.types.first().map_or(otherwise, |annotation| Demand::of_annotation(self.program, annotation))
     }
 
     pub fn of_binding(&self, binding: &Binding) -> Demand {
         self.annotated(binding, self.of_var(binding.var))
-    }
-
-    pub fn of_pattern(&self, vars: &[Var]) -> Demand {
-        Demand::Tuple(vars.iter().map(|var| self.of_var(*var)).collect())
     }
 
     /// What `part` must leave in `source` for the parts of the same tuple that are split off after it.
@@ -92,21 +88,22 @@ impl<'a> Temporaries<'a> {
     /// Works backwards, from each use to the temporary's definition.
     fn find_demands(&mut self, block: &Block, value: &Demand) {
         match &block.end.kind {
-            End::Value(x) => self.demand(x, value.clone()),
-            End::Return(x) => self.demand(x, self.result.clone()),
+            End::Value(x) => self.demand(&self.operand(0, x, value.clone())),
+            End::Return(x) => self.demand(&self.operand(0, x, self.result.clone())),
             End::Fail | End::Again => {}
             End::Branch(branch) => branch.arms.iter().for_each(|arm| self.find_demands(arm, value)),
         }
         for (index, statement) in block.statements.iter().enumerate().rev() {
             self.find_written_demands(statement, &block.statements[index + 1..]);
             self.demands.extend(inspected(&statement.kind).into_iter().map(|var| (var, Demand::All)));
+            let moves = self.moves(&statement.kind, None);
+            moves.iter().for_each(|one| self.demand(one));
             match &statement.kind {
-                Action::Let(x, value) => {
-                    self.find_operand_demands(self.of_binding(x), value);
-                    self.find_claims(x, value);
-                }
-                Action::Unpack(xs, y) => self.demand(y, self.of_pattern(xs)),
-                Action::Assign { source, .. } => self.demand(source, Demand::All),
+                Action::Let(_, Value::Call { function, arguments, .. }) => self.demands.extend(
+                    arguments.iter().enumerate().map(|(index, y)| (*y, (self.parameter)(*function, index))),
+                ),
+                Action::Let(x, Value::Block(inner)) => self.find_demands(inner, &self.of_binding(x)),
+                Action::Let(x, value) => self.find_claims(x, value, moves),
                 Action::Loop(repeated) => self.find_demands(&repeated.body, &Demand::nothing()),
                 Action::Seq(inner) => self.find_demands(inner, &Demand::nothing()),
                 _ => {}
@@ -128,52 +125,28 @@ impl<'a> Temporaries<'a> {
     }
 
     /// A variable in a tuple is split when the tuple is made, which is after the other components are.
-    fn find_claims(&mut self, x: &Binding, value: &Value) {
+    fn find_claims(&mut self, x: &Binding, value: &Value, moves: Vec<Move>) {
         let whole = match (self.wholes.get(&x.var), value) {
             (Some(whole), _) => *whole,
             (None, Value::Tuple(_)) => x.var,
             (None, _) => return,
         };
-        let demand = self.of_binding(x);
-        let part = |y: &Binding, step| (y.var, self.annotated(y, demand.step(step, self.definitions)));
-        let operands = match value {
-            Value::Var(y) => vec![(*y, demand.clone())],
-            Value::Deref(y) if !self.is_temporary(*y) => vec![(*y, Demand::nothing())],
-            Value::MkRef(y) => vec![part(y, Projection::Deref)],
-            Value::Tuple(ys) => ys.iter().enumerate().map(|(i, y)| part(y, Projection::Field(i))).collect(),
-            _ => Vec::new(),
-        };
-        for (y, demand) in operands {
-            if self.is_temporary(y) {
-                self.wholes.insert(y, whole);
-            } else {
-                self.claims.entry((whole, y)).or_default().push((x.var, demand));
-            }
-        }
-    }
-
-    fn find_operand_demands(&mut self, whole: Demand, value: &Value) {
-        match value {
-            Value::Var(y) => _ = self.demands.insert(*y, whole),
-            Value::MkRef(y) => self.demand(y, whole.step(Projection::Deref, self.definitions)),
-            Value::Tuple(ys) => {
-                for (index, y) in ys.iter().enumerate() {
-                    self.demand(y, whole.step(Projection::Field(index), self.definitions));
+        for Move { source, demand, .. } in moves {
+            match (self.is_temporary(source.root), source.steps.is_empty()) {
+                (true, true) => _ = self.wholes.insert(source.root, whole),
+                (false, true) => self.claims.entry((whole, source.root)).or_default().push((x.var, demand)),
+                // A read claims nothing, but marks its place among the parts.
+                (false, false) => {
+                    self.claims.entry((whole, source.root)).or_default().push((x.var, Demand::nothing()))
                 }
+                (true, false) => {}
             }
-            Value::Call { function, arguments, .. } => {
-                self.demands.extend(
-                    arguments.iter().enumerate().map(|(index, y)| (*y, (self.parameter)(*function, index))),
-                );
-            }
-            Value::Block(inner) => self.find_demands(inner, &whole),
-            _ => {}
         }
     }
 
-    fn demand(&mut self, operand: &Binding, demand: Demand) {
-        if self.is_temporary(operand.var) {
-            self.demands.insert(operand.var, self.annotated(operand, demand));
+    fn demand(&mut self, Move { source, demand, .. }: &Move) {
+        if source.steps.is_empty() && self.is_temporary(source.root) {
+            self.demands.insert(source.root, demand.clone());
         }
     }
 }

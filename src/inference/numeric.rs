@@ -4,7 +4,8 @@ use super::annotations::UnknownKind;
 use super::board::Board;
 use super::observe::observe_widely;
 use super::problem::MOST_POINTS_SAMPLED;
-use super::refinements::{self, Guess, Lemmas, System, compares, solve_numeric};
+use super::refinements::{self, Clause, Goal, Guess, Lemmas, System, compares, solve_numeric};
+use crate::logic::Atom;
 use std::sync::Arc;
 
 pub fn is_nonlinear(board: &Board) -> bool {
@@ -12,9 +13,12 @@ pub fn is_nonlinear(board: &Board) -> bool {
         && board.system(0).is_some_and(|it| !it.predicates.is_empty() && refinements::is_nonlinear(it))
 }
 
-/// Whether a check sets a pure function against something else.
-pub fn is_comparison(board: &Board) -> bool {
-    board.system(0).is_some_and(|system| compares(system, board.job.specifications()))
+/// Whether a check sets a pure function against something else, or asks for a remainder.
+pub fn is_asked_for(board: &Board) -> bool {
+    let has_remainder = |clause: &Clause| matches!(&clause.goal, Goal::Check(goal) if goal.has_atom(|atom| matches!(atom, Atom::Remainder(_))));
+    board.system(0).is_some_and(|system| {
+        compares(system, board.job.specifications()) || system.clauses.iter().any(has_remainder)
+    })
 }
 
 /// A program whose arithmetic is linear may still multiply by adding. That is worth a try if it is about integers alone.

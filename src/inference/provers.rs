@@ -76,8 +76,8 @@ pub fn infer(job: &Arc<Job>, host: &Arc<dyn Host>, refused: Option<Box<Refused>>
     if nearby_guess(&board) || shallow_guess(&board) || board.first_guess(0) {
         return;
     }
-    let is_comparison = !is_nonlinear && options.guess && numeric::is_comparison(&board);
-    if is_comparison {
+    let is_asked_for = !is_nonlinear && options.guess && numeric::is_asked_for(&board);
+    if is_asked_for {
         numeric::start(&board);
     }
     if numeric::by_values(&board) {
@@ -102,7 +102,7 @@ pub fn infer(job: &Arc<Job>, host: &Arc<dyn Host>, refused: Option<Box<Refused>>
     if measures.likely() || board.further_guesses(cheap) {
         return;
     }
-    if options.guess && !is_nonlinear && !is_comparison && numeric::is_about_numbers(&board) {
+    if options.guess && !is_nonlinear && !is_asked_for && numeric::is_about_numbers(&board) {
         numeric::start(&board);
     }
     if !measures.others() {

@@ -1,5 +1,6 @@
 //! `verify`, through the library and as a command.
 
+mod arrays;
 mod command;
 mod each;
 mod examples;

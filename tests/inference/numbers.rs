@@ -1,6 +1,6 @@
 //! Invariants with polynomials, and with calls of the program's own functions.
 
-use super::{patient, proved, refuted};
+use super::{decided, patient, proved, refuted};
 use consort::unstable::verification::{Options, Strategies};
 
 #[test]
@@ -52,4 +52,40 @@ fn what_holds_of_small_inputs_is_no_proof() {
     let text = "odds(n) { if n = 0 then 0 else 2 * n - 1 + odds(n - 1) + (if n = 200 then 1 else 0) }
         let n = (_ : ~ >= 0) in assert(odds(n) = n * n)";
     refuted(text, &patient());
+}
+
+#[test]
+fn a_function_bounds_a_variable() {
+    decided(
+        "halvings(n) { if n <= 1 then 0 else 1 + halvings(n / 2) }
+         doubled(k) { if k <= 0 then 1 else 2 * doubled(k - 1) }
+         let n = (_ : ~ > 0) in assert(doubled(halvings(n)) «<=¦<» n)",
+    );
+}
+
+#[test]
+fn a_remainder_that_is_kept() {
+    decided(
+        "digits(n) { if n = 0 then 0 else n % 10 + digits(n / 10) }
+         let n = (_ : ~ >= 0) in assert((n - digits(n)) % «9¦6» = 0)",
+    );
+    decided(
+        "turn(dial, n) { if n > 0 then { dial := *dial + 1; if *dial = «50¦51» then dial := 0; turn(dial, n - 1) } }
+         let dial = mkref 0 in let n = (_ : ~ >= 0) in turn(dial, n); assert(*dial = n % 50)",
+    );
+}
+
+#[test]
+fn a_measure_against_a_polynomial_or_a_function() {
+    decided(
+        "down(n) { if n = 0 then null else mkref (n, down(n - 1)) }
+         sum(list) { ifnull list then 0 else { let (head, tail) = *list in head + sum(tail) } }
+         let n = (_ : ~ >= 0) in assert(2 * sum(down(n)) = n * (n «+¦-» 1))",
+    );
+    decided(
+        "full(d) { if d = 0 then null else mkref (full(d - 1), full(d - 1)) }
+         size(tree) { ifnull tree then 0 else { let (left, right) = *tree in 1 + size(left) + size(right) } }
+         doubled(k) { if k <= 0 then 1 else 2 * doubled(k - 1) }
+         let d = (_ : ~ >= 0) in assert(size(full(d)) = doubled(d)« - 1¦»)",
+    );
 }

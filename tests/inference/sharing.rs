@@ -1,6 +1,7 @@
 //! Programs whose pointers alias in ways that no division of ownership follows.
 
-use super::decided;
+use super::{decided, patient, verification};
+use consort::unstable::verification::{Options, Strategies};
 
 #[track_caller]
 fn shared(text: &str) {
@@ -65,4 +66,21 @@ fn naming_a_region_does_not_forget_which_cell_was_chosen() {
          let n = _ in let holder = mkref (0, mkref 8) in
          refill(holder, holder, n); assert(*((*holder).1) = «n¦8»)",
     );
+}
+
+#[test]
+fn a_missing_proof_names_the_write_that_made_a_cell_shared() {
+    let strategies = Strategies { guess: true, spacer: false, search: false, table: false };
+    let marked = |claim: &str| {
+        let text = format!(
+            "add(p, n) {{ if n > 0 then {{ p := *p + 1; add(p, n - 1) }} }}
+             same(n) {{ if n > 0 then same(n - 1) + 1 else 0 }}
+             let a = mkref 0 in let b = mkref 0 in add(if _ then a else b, _); b := 0; {claim}"
+        );
+        let blame = verification(&text, &Options { strategies, ..patient() }).blame.expect("no proof");
+        let labels = blame.labels.iter().filter(|(_, label)| label.contains("its cell is shared"));
+        labels.map(|(span, _)| text[span.range()].to_owned()).collect::<Vec<_>>()
+    };
+    assert!(marked("assert(*a = 0)").contains(&"p := *p + 1".to_owned()));
+    assert_eq!(marked("assert(same(_) = 0)"), Vec::<String>::new());
 }

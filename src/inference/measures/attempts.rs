@@ -106,7 +106,7 @@ impl<'a> Attempts<'a> {
                 let board =
                     self.problem(choice).map(|problem| Board::new(self.job, self.host, problem, None));
                 let wants_numbers = |board: &&Arc<Board>| {
-                    choice == Amounts && (numeric::is_nonlinear(board) || numeric::is_comparison(board))
+                    choice == Amounts && (numeric::is_nonlinear(board) || numeric::is_asked_for(board))
                 };
                 board.iter().filter(wants_numbers).for_each(numeric::start);
                 self.boards.push((choice, board));

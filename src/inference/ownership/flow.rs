@@ -6,7 +6,7 @@ use super::ledger::{Ledger, Reason};
 use super::liveness::{Liveness, operands};
 use super::state::{Flow, Goal, Offer, State};
 use super::tree::Tree;
-use super::{Boundary, Decision, Slot};
+use super::{Boundary, Decision};
 use crate::elaboration::{self, Demand, Temporaries, ascription_in};
 use crate::logic::{Amount, Var};
 use crate::syntax::core::{
@@ -102,7 +102,7 @@ impl Flow<'_, '_> {
                 self.recover(&mut state, &block.end, last, &needs);
                 let value = match goal {
                     Goal::Give(demand) => {
-                        self.give(&mut state, (*point, Slot::Operand(0)), x, &x.var.into(), demand.clone())
+                        self.give(&mut state, *point, self.temporaries.operand(0, x, demand.clone()))
                     }
                     Goal::Return => self.give_result(&mut state, x),
                 };
@@ -188,7 +188,7 @@ impl Flow<'_, '_> {
                     frame.entries.iter().for_each(|(x, ty)| self.ascribe(&mut state, *x, ty))
                 }
                 Action::Hint(Hint::Leave) => {}
-                _ => self.simple(&mut state, statement),
+                _ => self.simple(&mut state, statement, frame),
             }
         }
         Some(state)

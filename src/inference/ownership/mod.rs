@@ -1,6 +1,6 @@
 //! Finds ownerships, exactly: for signatures, for splits, and for shuffles.
 //!
-//! One pass over the program mirrors what the elaborator will do, with unknowns for the amounts. It also
+//! One pass over the program makes the elaborator's moves and loans, with unknowns for the amounts. It also
 //! tracks which pointers must alias, and offers an `@same` wherever one of them is about to be used or
 //! forgotten. The elaborator ends up with at least the ownership that this pass counts on.
 
@@ -16,6 +16,7 @@ mod solve;
 mod state;
 mod tree;
 
+pub use crate::elaboration::Slot;
 pub use boundary::is_declared;
 pub use ledger::Reason;
 pub use solve::Conflict;
@@ -32,13 +33,6 @@ use rustc_hash::FxHashSet;
 pub struct Boundary {
     pub inputs: Vec<Tree>,
     pub outputs: Vec<Tree>,
-}
-
-/// Which binding of a statement, or of a block's end, an annotation goes on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Slot {
-    Bound,
-    Operand(usize),
 }
 
 /// Something that an annotation must say, because the elaborator's default would not do.

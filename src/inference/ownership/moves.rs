@@ -4,9 +4,10 @@ use super::ledger::{Priority, Reason};
 use super::state::{Flow, State};
 use super::tree::{Held, Tree};
 use super::{Boundary, Decision, Slot};
-use crate::elaboration::{Demand, inspected};
+use crate::elaboration::{Demand, Move, inspected};
 use crate::logic::{Amount, Constraint, Var};
-use crate::syntax::core::{Action, Binding, FunctionId, Path, Point, Projection, Site, Statement, Value};
+use crate::syntax::annotation::Frame;
+use crate::syntax::core::{Action, Binding, FunctionId, Point, Projection, Site, Statement, Value};
 
 /// Each statement walks the types that it touches. So a structure that is built cell by cell gets a named type whenever
 /// it has this many, and from then on is known by an invariant.
@@ -29,7 +30,7 @@ impl Flow<'_, '_> {
         given
     }
 
-    pub fn simple(&mut self, state: &mut State, statement: &Statement) {
+    pub fn simple(&mut self, state: &mut State, statement: &Statement, frame: Option<&Frame>) {
         let (point, used) = (statement.point, inspected(&statement.kind));
         for (index, operand) in used.iter().enumerate() {
             let wanted = match &statement.kind {
@@ -40,9 +41,12 @@ impl Flow<'_, '_> {
             };
             self.borrow(state, *operand, wanted);
         }
+        self.access(state, &statement.kind);
+        let moves = self.temporaries.moves(&statement.kind, frame);
+        let mut parts: Vec<_> = moves.into_iter().map(|one| self.give(state, point, one)).collect();
         match &statement.kind {
             Action::Let(x, value) => {
-                let mut tree = self.value(state, point, x, value);
+                let mut tree = self.value(state, point, x, value, parts);
                 let can_fold =
                     matches!(value, Value::MkRef(_)) && x.types.is_empty() && x.site != Site::Implicit;
                 if can_fold
@@ -55,65 +59,52 @@ impl Flow<'_, '_> {
                 self.bind(state, x.var, tree);
                 x.types.iter().for_each(|ty| self.ascribe(state, x.var, ty));
             }
-            Action::Unpack(xs, y) => {
-                let demand = self.temporaries.of_pattern(xs);
-                if let Tree::Tuple(parts) =
-                    self.give(state, (point, Slot::Operand(0)), y, &y.var.into(), demand)
-                {
+            Action::Unpack(xs, _) => {
+                if let Some(Tree::Tuple(parts)) = parts.pop() {
                     xs.iter().zip(parts).for_each(|(x, part)| self.bind(state, *x, part));
                 }
             }
-            Action::Assign { target: x, .. } | Action::Update { array: x, .. }
-                if self.program.region_of(*x).is_some() => {}
-            Action::Assign { target, source } => {
-                self.write(state, *target);
-                let value =
-                    self.give(state, (point, Slot::Operand(0)), source, &source.var.into(), Demand::All);
-                state.get_mut(target).into_iter().for_each(|tree| {
-                    *tree.reach(&self.program.shapes, &[Projection::Deref]).0 = value.clone()
-                });
+            Action::Assign { target, .. } => {
+                if let Some((tree, value)) = state.get_mut(target).zip(parts.pop()) {
+                    *tree.reach(&self.program.shapes, &[Projection::Deref]).0 = value;
+                }
             }
-            Action::Update { array, .. } => self.write(state, *array),
             _ => {}
         }
         used.iter().rev().for_each(|operand| self.repay(state, *operand));
     }
 
-    fn own(&self, state: &State, x: Var) -> Amount {
-        state.get(&x).and_then(Tree::node).map_or(Amount::Zero, |node| node.own().clone())
-    }
-
-    fn write(&mut self, state: &mut State, x: Var) {
-        self.ledger.require(Reason::Write, Constraint::at_most(&Amount::One, &self.own(state, x)));
-    }
-
-    fn value(&mut self, state: &mut State, point: Point, x: &Binding, value: &Value) -> Tree {
-        let (shape, demand) = (self.program.var(x.var).shape, self.temporaries.of_binding(x));
-        let part = |step| demand.step(step, self.definitions);
-        if let Value::Deref(y) | Value::Index { array: y, .. } = value
-            && self.program.region_of(*y).is_none()
-        {
-            self.ledger.wish(Priority::Read, Constraint::Positive(self.own(state, *y)));
+    /// A write needs all of an owned pointer, and a read wants some.
+    fn access(&mut self, state: &State, action: &Action) {
+        let own = |x: &Var| state.get(x).and_then(Tree::node).map_or(Amount::Zero, |node| node.own().clone());
+        let is_owned = |x: &Var| self.program.region_of(*x).is_none();
+        match action {
+            Action::Assign { target: x, .. } | Action::Update { array: x, .. } if is_owned(x) => {
+                self.ledger.require(Reason::Write, Constraint::at_most(&Amount::One, &own(x)))
+            }
+            Action::Let(_, Value::Deref(x) | Value::Index { array: x, .. }) if is_owned(x) => {
+                self.ledger.wish(Priority::Read, Constraint::Positive(own(x)))
+            }
+            _ => {}
         }
+    }
+
+    /// `parts` has what each move gave.
+    fn value(
+        &mut self,
+        state: &mut State,
+        point: Point,
+        x: &Binding,
+        value: &Value,
+        mut parts: Vec<Tree>,
+    ) -> Tree {
+        let shape = self.program.var(x.var).shape;
         match value {
-            Value::Deref(y) if self.program.region_of(*y).is_some() => self.tree(&State::new(), x.var),
-            Value::MkRef(_) if self.program.region_of(x.var).is_some() => Tree::Int,
-            Value::Var(y) => self.give(state, (point, Slot::Bound), x, &(*y).into(), demand),
-            Value::Deref(y) => {
-                self.give(state, (point, Slot::Bound), x, &Path::from(*y).then(Projection::Deref), demand)
-            }
-            Value::MkRef(y) => {
-                let contents =
-                    self.give(state, (point, Slot::Operand(0)), y, &y.var.into(), part(Projection::Deref));
+            Value::Var(_) | Value::Deref(_) => parts.pop().unwrap_or_else(|| self.tree(&State::new(), x.var)),
+            Value::MkRef(_) => parts.pop().map_or(Tree::Int, |contents| {
                 Tree::pointer(shape, Vec::new(), Held::Open(Amount::One, contents))
-            }
-            Value::Tuple(ys) => {
-                let demands: Vec<_> = (0..ys.len()).map(|index| part(Projection::Field(index))).collect();
-                let give = |(index, (y, demand)): (usize, (&Binding, _))| {
-                    self.give(state, (point, Slot::Operand(index)), y, &y.var.into(), demand)
-                };
-                Tree::Tuple(ys.iter().zip(demands).enumerate().map(give).collect())
-            }
+            }),
+            Value::Tuple(_) => Tree::Tuple(parts),
             Value::Call { function, arguments, .. } => self.call(state, point, *function, arguments),
             _ => Tree::of_shape(&self.program.shapes, shape, &mut |_| Amount::One),
         }
@@ -136,17 +127,9 @@ impl Flow<'_, '_> {
         outputs.last().cloned().unwrap_or(Tree::Int)
     }
 
-    /// Moves the value at `place`, as `demand` or an annotation on `binding` says. Where the demand is for all
-    /// there is, and the source could use some later, an annotation may take less.
-    pub fn give(
-        &mut self,
-        state: &mut State,
-        (point, slot): (Point, Slot),
-        binding: &Binding,
-        place: &Path,
-        demand: Demand,
-    ) -> Tree {
-        let demand = self.temporaries.annotated(binding, demand);
+    /// Where the demand is for all there is, and the source could use some later, an annotation may take less.
+    pub fn give(&mut self, state: &mut State, point: Point, one: Move) -> Tree {
+        let Move { slot, binding, source: place, demand } = one;
         let is_named = self.program.var(place.root).name.is_some();
         let outlives = self.liveness.is_needed_after(point, place.root)
             || self.has_aliases(state, place.root)

@@ -1,0 +1,31 @@
+//! Facts that range over the elements of an array, or relate them to what they were.
+
+use super::decided;
+
+const READ: &str = "read(a, i) { if i < a.length then { a[i] <- _; read(a, i + 1) } }
+    let n = (_ : ~ > 0) in let a = mkarray n in read(a, 0); let k = (_ : ~ >= 0 && ~ < n) in";
+
+#[test]
+fn a_search_that_fails_has_seen_no_key() {
+    decided(&format!(
+        "find(a, key, i) {{ if i >= a.length then -1 else if a[i] = key then i else find(a, key, i + 1) }}
+         {READ} let key = _ in let at = find(a, key, «0¦1») in
+         if at >= 0 then assert(a[at] = key) else assert(a[k] != key)"
+    ));
+}
+
+#[test]
+fn a_test_that_few_arrays_pass() {
+    decided(&format!(
+        "is_mirrored(a, i, j) {{ if i >= j then 1 else if a[i] != a[j] then 0 else is_mirrored(a, i + 1, j - 1) }}
+         {READ} if is_mirrored(a, 0, n - «1¦2») = 1 then assert(a[k] = a[n - 1 - k])"
+    ));
+}
+
+#[test]
+fn each_element_moves_down_by_one() {
+    decided(&format!(
+        "shift(a, i) {{ if i + 1 < a.length then {{ a[i] <- a[i + 1]; shift(a, i + 1) }} }}
+         {READ} let old = a[k] in shift(a, «0¦1»); if k > 0 then assert(a[k - 1] = old)"
+    ));
+}
