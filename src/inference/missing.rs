@@ -60,7 +60,7 @@ impl Missing {
             }
             None => format!("a fact that relates the results of {of} to the arguments"),
         };
-        let is_of_shared = unknowns.iter().flat_map(|unknown| &unknown.parameters).any(|it| it.is_pointer);
+        let is_of_shared = unknowns.first().is_some_and(|it| it.parameters.iter().any(|own| own.is_pointer));
         Missing {
             fact,
             contested: contested

@@ -23,7 +23,7 @@ pub enum Obstacle {
         premise: Premise,
         depth: Option<usize>,
         blind_reads: Vec<Span>,
-        missing: Missing,
+        missing: Box<Missing>,
     },
     /// The kernel refuses what the user wrote, whatever is inferred around it.
     Rejected(Box<Refused>),

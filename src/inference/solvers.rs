@@ -65,7 +65,7 @@ fn blame(board: &Board, system: &System) {
             premise: check.premise,
             depth,
             blind_reads,
-            missing: board.missing(system, check),
+            missing: Box::new(board.missing(system, check)),
         });
     }
 }
