@@ -29,3 +29,12 @@ fn each_element_moves_down_by_one() {
          {READ} let old = a[k] in shift(a, «0¦1»); if k > 0 then assert(a[k - 1] = old)"
     ));
 }
+
+#[test]
+fn the_cells_of_an_array_are_written_in_place() {
+    decided(
+        "let n = (_ : ~ > 0) in let one = mkref 1 in let a = mkarray n of «mkref 1¦one» in let i = mkref 0 in
+         while *i < n do { a[*i] := *(a[*i]) + 1; i := *i + 1 };
+         assert(*(a[(_ : ~ >= 0 && ~ < n)]) = 2)",
+    );
+}

@@ -136,6 +136,7 @@ impl Lowerer<'_> {
         let (reference, contents) = self.reference();
         self.expect(target.span, found, reference).map_err(|error| match target.kind {
             ExprKind::Deref(_) => error.help("write `p := e`, with no `*`"),
+            ExprKind::Index(_) => error.help("write to an array with `a[i] <- e`"),
             _ => error.help("a variable never changes: make a cell with `let x = mkref e in`"),
         })?;
         let taken = FxHashSet::from_iter([var]);

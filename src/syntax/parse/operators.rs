@@ -180,9 +180,6 @@ fn join(infix: Infix, at: Span, left: Expr, right: Expr) -> Result<ExprKind> {
             Err(Diagnostic::new(at, "`<-` writes to an element of an array, as in `a[i] <- e`")
                 .help("write to a reference with `p := e`, and compare with a negative number as `x < -1`"))
         }
-        (Infix::Assign, ExprKind::Index(_)) => {
-            Err(Diagnostic::new(at, "`:=` writes to a reference").help("write to an array with `a[i] <- e`"))
-        }
         (Infix::Assign, kind) => Ok(ExprKind::Assign(Box::new([Expr { kind, ..left }, right]))),
         (_, kind) => Ok(ExprKind::Implies(Box::new([Expr { kind, ..left }, right]))),
     }
