@@ -2,7 +2,7 @@
 
 use super::recovery::rejections;
 use super::{Attempt, missing_annotations};
-use crate::checker::{Accepted, CheckSet, Options, Rejection, Theorem, prove};
+use crate::checker::{Accepted, CheckSet, Options, Premise, Rejection, Theorem, prove};
 use crate::syntax::Diagnostic;
 use crate::syntax::core::Program;
 use crate::typing::Derivation;
@@ -39,7 +39,9 @@ impl Typing {
 pub fn typecheck(program: &Program, options: Options) -> Typing {
     let attempt = Attempt::new(program);
     if let Some(missing) = missing_annotations(program) {
-        let rejections = rejections(program, &attempt, options, None);
+        let mut rejections = rejections(program, &attempt, options, None);
+        // These follow from a missing region.
+        rejections.retain(|rejection| rejection.premise != Premise::Shape);
         return Typing::Incomplete(Box::new(Incomplete {
             missing,
             derivation: attempt.derivation,

@@ -98,6 +98,7 @@ pub fn conflict_diagnostic(conflict: &Conflict, suggestion: Option<&(Span, Strin
                 Reason::Turn => "each turn of this loop must leave what it started with",
                 Reason::Shuffle => "ownership is shared out here",
                 Reason::Annotation => "this annotation fixes an ownership",
+                Reason::Element => "an array of anything but integers is shared, with all that it holds",
             },
         );
     }

@@ -6,7 +6,7 @@ use super::observe::{DENSE, MEASURED, SPARSE, observe};
 use super::obstacle::Refused;
 use super::ownership::{self, Failure, Plan, Reason};
 use super::refinements::{Effort, Extent, LONG, Observation, System, guess, open_parts};
-use super::sharing::{Shared, everything, nested_arrays, share, written_at};
+use super::sharing::{Shared, everything, nested_arrays, share, unshareable, written_at};
 use super::{Obstacle, Options, summaries};
 use crate::checker::{self, Accepted, Obligation, Oracle, Passed, Premise};
 use crate::elaboration::elaborate;
@@ -86,6 +86,10 @@ impl Problem {
         (detail, selection): (Detail, Option<&Selection>),
         options: &Options,
     ) -> Result<(Problem, Plan), Option<Obstacle>> {
+        if let Some([array, annotation]) = unshareable(written) {
+            let conflict = vec![(array, Reason::Element), (annotation, Reason::Annotation)];
+            return Err(Some(Obstacle::Ownership(conflict, None)));
+        }
         let measured = selection.map_or(&[][..], |selection| &selection.catalogue.structures);
         let (mut banned, mut is_brief, mut contested) = (FxHashSet::default(), true, Vec::new());
         loop {

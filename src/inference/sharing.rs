@@ -16,7 +16,7 @@ pub type Shared = BTreeSet<ShapeId>;
 /// along one with a written ownership is left out.
 fn closed(program: &Program, shapes: impl IntoIterator<Item = ShapeId>) -> Shared {
     let reached = shapes.into_iter().unique().map(|shape| pointers_within(&program.shapes, [shape]));
-    reached.filter(|all| !all.iter().any(|shape| program.shapes.is_owned(*shape))).flatten().collect()
+    reached.filter(|all| !all.iter().any(|shape| program.shapes.owner(*shape).is_some())).flatten().collect()
 }
 
 fn operands(program: &Program, pick: impl Fn(Span, &Action) -> Option<Var>) -> Shared {
@@ -30,11 +30,24 @@ fn operands(program: &Program, pick: impl Fn(Span, &Action) -> Option<Var>) -> S
 }
 
 /// The arrays that hold anything but integers, which no owned type describes.
-pub fn nested_arrays(program: &Program) -> Shared {
+fn nests(program: &Program) -> impl Iterator<Item = ShapeId> {
     let all = pointers_within(&program.shapes, program.vars.iter().map(|info| info.shape).unique());
-    let nests =
-        |shape: &ShapeId| matches!(program.shapes.get(*shape), Shape::Array(held) if *held != Shapes::INT);
-    closed(program, all.into_iter().filter(nests))
+    all.into_iter()
+        .filter(|shape| matches!(program.shapes.get(*shape), Shape::Array(held) if *held != Shapes::INT))
+}
+
+pub fn nested_arrays(program: &Program) -> Shared {
+    closed(program, nests(program))
+}
+
+/// A value with an array that must be shared, and an annotation that gives ownership to it or to what it holds.
+pub fn unshareable(program: &Program) -> Option<[Span; 2]> {
+    nests(program).find_map(|nest| {
+        let owner =
+            pointers_within(&program.shapes, [nest]).into_iter().find_map(|it| program.shapes.owner(it))?;
+        let holder = program.vars.iter().find(|info| info.shape == nest);
+        Some([holder.map_or(owner, |info| info.span), owner])
+    })
 }
 
 /// All that no annotation gives an ownership.

@@ -1,8 +1,9 @@
 //! Shapes: the paper's simple types, as a graph that may have cycles.
 
+use super::Span;
 use super::annotation::RegionId;
 use super::core::Projection;
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ShapeId(pub u32);
@@ -25,8 +26,8 @@ pub struct Shapes {
     pub(super) nodes: Vec<(Shape, bool)>,
     /// By region, what its pointers are to the machine.
     pub(super) regions: Vec<Shape>,
-    /// The pointers that an annotation speaks of as owned.
-    pub(super) owned: FxHashSet<ShapeId>,
+    /// The pointers that an annotation speaks of as owned, each with the first that does.
+    pub(super) owned: FxHashMap<ShapeId, Span>,
 }
 
 impl Shapes {
@@ -73,9 +74,9 @@ impl Shapes {
         }
     }
 
-    /// Whether an annotation gives pointers of this shape an ownership.
-    pub fn is_owned(&self, id: ShapeId) -> bool {
-        self.owned.contains(&id)
+    /// The annotation that gives pointers of this shape an ownership, if one does.
+    pub fn owner(&self, id: ShapeId) -> Option<Span> {
+        self.owned.get(&id).copied()
     }
 
     /// Makes the next region of a shape of pointers, as if an annotation had named it.

@@ -1,13 +1,14 @@
 //! Shape inference: unification of graphs that may have cycles.
 
 use super::annotation::RegionId;
-use super::{Shape, ShapeId, Shapes, limits};
+use super::{Shape, ShapeId, Shapes, Span, limits};
 use itertools::Itertools;
 
 /// Shapes in the making. An id stands for a shape, for another id, or for nothing yet.
 pub(super) struct Unifier {
     nodes: Vec<Node>,
     /// For messages.
+    owners: Vec<(ShapeId, Span)>,
     pub region_names: Vec<std::sync::Arc<str>>,
 }
 
@@ -34,7 +35,7 @@ pub(super) enum Fault {
 
 impl Unifier {
     pub fn new() -> Unifier {
-        let mut unifier = Unifier { nodes: Vec::new(), region_names: Vec::new() };
+        let mut unifier = Unifier { nodes: Vec::new(), owners: Vec::new(), region_names: Vec::new() };
         unifier.known(Shape::Int);
         unifier
     }
@@ -54,6 +55,13 @@ impl Unifier {
     pub fn annotated(&mut self, shape: Shape, discipline: Discipline) -> ShapeId {
         let id = self.known(shape);
         self.nodes[id.0 as usize].discipline = Some(discipline);
+        id
+    }
+
+    /// A pointer that the annotation at `span` speaks of as owned.
+    pub fn owned(&mut self, shape: Shape, span: Span) -> ShapeId {
+        let id = self.annotated(shape, Discipline::Owned);
+        self.owners.push((id, span));
         id
     }
 
@@ -179,8 +187,9 @@ impl<'a> Export<'a> {
 
     /// `regions` has the new id of each region's pointers.
     pub fn finish(self, regions: impl Iterator<Item = ShapeId>) -> Shapes {
-        let is_owned = |old: &usize| self.unifier.discipline(ShapeId(*old as u32)) == Some(Discipline::Owned);
-        let owned = (0..self.ids.len()).filter(is_owned).filter_map(|old| self.ids[old]).collect();
+        let exported =
+            |(old, span): &(ShapeId, Span)| Some((self.ids[self.unifier.root(*old).0 as usize]?, *span));
+        let owned = self.unifier.owners.iter().rev().filter_map(exported).collect();
         let mut shapes = Shapes { nodes: self.nodes, regions: Vec::new(), owned };
         regions.for_each(|shape| _ = shapes.share(shape));
         shapes

@@ -1,6 +1,7 @@
 //! Facts that range over the elements of an array, or relate them to what they were.
 
-use super::decided;
+use super::{decided, patient, verification};
+use consort::unstable::verification::Verdict;
 
 const READ: &str = "read(a, i) { if i < a.length then { a[i] <- _; read(a, i + 1) } }
     let n = (_ : ~ > 0) in let a = mkarray n in read(a, 0); let k = (_ : ~ >= 0 && ~ < n) in";
@@ -37,4 +38,16 @@ fn the_cells_of_an_array_are_written_in_place() {
          while *i < n do { a[*i] := *(a[*i]) + 1; i := *i + 1 };
          assert(*(a[(_ : ~ >= 0 && ~ < n)]) = 2)",
     );
+}
+
+#[test]
+fn what_an_array_holds_can_be_given_no_ownership() {
+    for (text, annotation) in [
+        ("f(r: int array 1) { 0 } let m = mkarray 2 of mkarray 2 in f(m[0])", "int array 1"),
+        ("let a = mkarray 1 of mkref 0 in let p: int ref 1 = a[0] in 0", "int ref 1"),
+        ("type Box = int ref 1 f(b: Box) { 0 } f((mkarray 1 of mkref 0)[0])", "Box"),
+    ] {
+        let Verdict::Untypable(obstacle) = verification(text, &patient()).verdict else { panic!("{text}") };
+        assert_eq!(&text[obstacle.diagnostic().unwrap().span.range()], annotation);
+    }
 }

@@ -297,9 +297,23 @@ impl Viewer<'_> {
             let (row, mut nested) = (now(field, &at(&k)), plain.with_indices(&[k.clone(), l.clone()]));
             let range = within(region, array, &k).and(&within(self.program.region(target), &row, &l));
             self.held(&mut nested, target, &[row, l.clone()], 1);
+            for (other, id) in arrays.iter().filter(|_| self.is_rich) {
+                self.entries(&mut nested, other, *id, [&k, &l]);
+            }
             views.push((range, nested));
         }
         views
+    }
+
+    /// `matrix[k][l]`, if the array holds arrays.
+    fn entries(&self, view: &mut View, matrix: &Term, id: RegionId, [k, l]: [&Term; 2]) {
+        for (field, target) in self.fields(id) {
+            let Some(target) = target else { continue };
+            let Some(length) = self.program.region(target).length else { continue };
+            let row = now(field, &[matrix.clone(), k.clone()]);
+            view.add(now(length, std::slice::from_ref(&row)), Parameter::default());
+            self.held(view, target, &[row, l.clone()], 0);
+        }
     }
 
     /// Where the body uses `array[i]` and `other[j]`, the element k may go with `other[j + (k - i)]`, or with its mirror

@@ -19,6 +19,7 @@ pub enum Reason {
     Turn,
     Shuffle,
     Annotation,
+    Element,
 }
 
 /// What to get if it can be had, most wanted first.

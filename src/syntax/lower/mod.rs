@@ -109,7 +109,7 @@ impl<'t> Lowerer<'t> {
             let contents = unifier.unknown();
             (
                 &*definition.name.text,
-                (DefinitionId(index), unifier.annotated(Shape::Ref(contents), Discipline::Owned)),
+                (DefinitionId(index), unifier.owned(Shape::Ref(contents), definition.name.span)),
             )
         });
         let definitions = definitions.collect();

@@ -137,7 +137,7 @@ impl Lowerer<'_> {
             (Need::Integer, _) => Shapes::INT,
             (Need::Array, _) => {
                 let element = self.unifier.unknown();
-                self.unifier.annotated(Shape::Array(element), Discipline::Owned)
+                self.unifier.owned(Shape::Array(element), span)
             }
             (Need::Reference | Need::Pointer, _) => self.reference().0,
         };

@@ -7,7 +7,6 @@ use super::{Lowerer, Role, count};
 use crate::logic::Var;
 use crate::syntax::annotation::{Answer, Share, Type, TypeKind};
 use crate::syntax::surface::{self, Expr, Name, TypeKind as Written};
-use crate::syntax::unify::Discipline;
 use crate::syntax::{Diagnostic, Result, Shape, ShapeId, Shapes, Span};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -103,12 +102,12 @@ impl Lowerer<'_> {
             Written::Int => self.annotates(span, Shapes::INT, shape).map(|()| TypeKind::Int)?,
             Written::Ref(inner, share) => {
                 let contents = self.unifier.unknown();
-                let reference = self.unifier.annotated(Shape::Ref(contents), Discipline::Owned);
+                let reference = self.unifier.owned(Shape::Ref(contents), span);
                 self.annotates(span, reference, shape)?;
                 TypeKind::Ref(Box::new(self.contents(inner, contents, binders)?), self.share(share, binders)?)
             }
             Written::Array(element, index, share) => {
-                let array = self.unifier.annotated(Shape::Array(Shapes::INT), Discipline::Owned);
+                let array = self.unifier.owned(Shape::Array(Shapes::INT), span);
                 self.annotates(span, array, shape)?;
                 if !is_element(element) {
                     return Err(Diagnostic::new(
