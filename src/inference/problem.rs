@@ -64,9 +64,13 @@ impl Oracle for Credulous {
 }
 
 impl Problem {
-    /// The one that shares the least.
-    pub fn first(written: &Program, options: &Options) -> Result<Problem, Option<Obstacle>> {
-        Problem::new(written, nested_arrays(written), Detail::default(), options)
+    /// The one that shares the least. `divided` is told as soon as ownership is.
+    pub fn first(
+        written: &Program,
+        options: &Options,
+        divided: &dyn Fn(),
+    ) -> Result<Problem, Option<Obstacle>> {
+        Ok(Problem::planned(written, nested_arrays(written), (Detail::default(), None), options, divided)?.0)
     }
 
     /// Shares the pointers of `shared`, and those whose ownership cannot be divided. The error is `None` if time ran out.
@@ -76,7 +80,7 @@ impl Problem {
         detail: Detail,
         options: &Options,
     ) -> Result<Problem, Option<Obstacle>> {
-        Ok(Problem::planned(written, shared, (detail, None), options)?.0)
+        Ok(Problem::planned(written, shared, (detail, None), options, &|| ())?.0)
     }
 
     /// With a selection of measures, the plan also suits any other from that catalogue.
@@ -85,6 +89,7 @@ impl Problem {
         mut shared: Shared,
         (detail, selection): (Detail, Option<&Selection>),
         options: &Options,
+        divided: &dyn Fn(),
     ) -> Result<(Problem, Plan), Option<Obstacle>> {
         if let Some([array, annotation]) = unshareable(written) {
             let conflict = vec![(array, Reason::Element), (annotation, Reason::Annotation)];
@@ -108,6 +113,7 @@ impl Problem {
                     continue;
                 }
             };
+            divided();
             let annotations = template(program, &plan, selection, options.check_null, detail);
             let refused = match Problem::pose(program, &annotations, &plan.blind_reads, options) {
                 Ok(problem) if selection.is_some() => return Ok((problem, plan)),

@@ -31,7 +31,7 @@ const FURTHER_GUESSES: [(usize, Effort); 10] = {
 pub fn infer(job: &Arc<Job>, host: &Arc<dyn Host>, refused: Option<Box<Refused>>) {
     let Job { source, program, options, .. } = &**job;
     let standing_by = regional::stand_by(job, host);
-    let problem = Problem::first(program, options);
+    let problem = Problem::first(program, options, &|| _ = standing_by.send(()));
     drop(standing_by);
     let problem = match problem {
         Ok(problem) => problem,

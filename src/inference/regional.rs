@@ -29,8 +29,8 @@ pub fn has_more(problem: &Problem) -> bool {
     wider(problem).is_some() || !transparent(&problem.program).is_empty()
 }
 
-/// Dividing ownership can take long where pointers alias in many ways. If the sender is still alive after a while, an
-/// attempt starts that shares whatever is written.
+/// Dividing ownership can take long where pointers alias in many ways. If the sender is still alive and silent after
+/// a while, an attempt starts that shares whatever is written.
 pub fn stand_by(job: &Arc<Job>, host: &Arc<dyn Host>) -> Sender<()> {
     let (sender, receiver) = channel();
     let shared = &written(&job.program) | &nested_arrays(&job.program);

@@ -132,9 +132,14 @@ impl<'a> Attempts<'a> {
         let problem = match &self.plan {
             Some(plan) => Problem::measured(program, plan, &selection, options)?,
             None => {
-                let (problem, plan) =
-                    Problem::planned(program, Shared::new(), (Default::default(), Some(&selection)), options)
-                        .ok()?;
+                let (problem, plan) = Problem::planned(
+                    program,
+                    Shared::new(),
+                    (Default::default(), Some(&selection)),
+                    options,
+                    &|| (),
+                )
+                .ok()?;
                 self.plan = Some(plan);
                 problem
             }

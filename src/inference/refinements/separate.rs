@@ -11,6 +11,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// How many sets of guards one search looks at.
 const MOST_STEPS: usize = 4_000;
 const MOST_CASES: usize = 40;
+/// Of the sets of guards that one search finds, only the likeliest are made into lemmas.
+const MOST_RANKED: usize = 256;
 /// Runs show few pairs of elements for each length, so a lemma about two holds by accident more often.
 const PAIR_COST: f64 = 1.5;
 
@@ -31,6 +33,8 @@ impl Lemma {
 /// What is known of one predicate.
 pub struct Evidence {
     candidates: Vec<Candidate>,
+    /// By candidate, the bits that it gives a lemma, with the ends of its parameters' ranges.
+    reaches: Vec<u8>,
     /// By parameter: the bits that it gives a lemma, and then those that a lemma needs.
     subjects: (Vec<u8>, u8),
     /// By parameter, the ends of its range that some run was outside of. A lemma speaks of it only within them.
@@ -65,6 +69,7 @@ impl Evidence {
             ranges: unknown.parameters.iter().map(range).collect(),
             columns: vec![FixedBitSet::with_capacity(samples.len()); candidates.len()],
             candidates,
+            reaches: Vec::new(),
             subjects: (subjects, needed),
             visible: unknown.parameters.iter().positions(|parameter| !parameter.is_flag).collect(),
             free: Vec::new(),
@@ -74,6 +79,10 @@ impl Evidence {
             hulls: FxHashMap::default(),
             shares: Vec::new(),
         };
+        let reach = |Candidate { literal, .. }: &Candidate| {
+            evidence.ends(literal).fold(evidence.bits(literal), |bits, end| bits | evidence.bits(end))
+        };
+        evidence.reaches = evidence.candidates.iter().map(reach).collect();
         samples.into_iter().for_each(|point| evidence.add(point));
         evidence
     }
@@ -109,12 +118,15 @@ impl Evidence {
         literal.term.summands.iter().fold(0, |bits, (at, _)| bits | self.subjects.0[*at])
     }
 
+    fn ends(&self, literal: &Literal) -> impl Iterator<Item = &Literal> {
+        literal.term.summands.iter().flat_map(|(at, _)| &self.ranges[*at])
+    }
+
     /// `None` if the lemma says nothing of the predicate's subjects, and so belongs to another predicate.
     fn ranked(&self, guards: &[usize], denial: Literal, weight: f64) -> Option<Ranked> {
         let mut literals =
             guards.iter().map(|guard| self.candidates[*guard].literal.clone()).chain([denial]).collect_vec();
-        let mentioned = literals.iter().flat_map(|literal| &literal.term.summands);
-        let ends = mentioned.flat_map(|(at, _)| &self.ranges[*at]).cloned().collect_vec();
+        let ends = literals.iter().flat_map(|literal| self.ends(literal)).cloned().collect_vec();
         let is_of_pair = self.subjects.1.count_ones() > 1;
         let weight =
             weight - 0.4 * ends.iter().unique().count() as f64 - if is_of_pair { PAIR_COST } else { 0.0 };
@@ -188,11 +200,17 @@ impl Evidence {
             .for_each(|at| usable.remove(at));
         let mut search = Search { rows: &rows, guards: Vec::new(), steps: 0, found: Vec::new() };
         search.extend(0, true_here, usable, guards);
-        for (guards, denials) in search.found {
-            let best = denials
-                .ones()
-                .filter_map(|at| self.ranked(&guards, self.candidates[at].literal.clone(), self.weight(at)));
-            found.extend(best.max_by(|a, b| a.1.total_cmp(&b.1)));
+        let completed = search.found.into_iter().filter_map(|(guards, denials)| {
+            let given = guards.iter().fold(0, |bits, at| bits | self.reaches[*at]);
+            let denials =
+                denials.ones().filter(|at| given | self.reaches[*at] == self.subjects.1).collect_vec();
+            let best = denials.iter().map(|at| self.weight(*at)).max_by(f64::total_cmp)?;
+            Some((best + guards.iter().map(|at| self.weight(*at)).sum::<f64>(), guards, denials))
+        });
+        for (_, guards, denials) in completed.k_largest_by(MOST_RANKED, |a, b| a.0.total_cmp(&b.0)) {
+            let lemma =
+                |at: usize| self.ranked(&guards, self.candidates[at].literal.clone(), self.weight(at));
+            found.extend(denials.into_iter().filter_map(lemma).max_by(|a, b| a.1.total_cmp(&b.1)));
         }
         found
     }
