@@ -63,6 +63,11 @@ impl Job {
         Job { source, program, options, external: External::default(), specifications: OnceLock::new() }
     }
 
+    /// How long to wait before a step counts as slow. Every step takes longer in a long program.
+    pub fn stretched(&self, delay: Duration) -> Duration {
+        delay * (1 + self.program.points / 2_000)
+    }
+
     pub(super) fn specifications(&self) -> &Pure {
         self.specifications.get_or_init(|| specifications(&self.program))
     }

@@ -38,7 +38,7 @@ pub fn stand_by(job: &Arc<Job>, host: &Arc<dyn Host>) -> Sender<()> {
         let (job, host) = (job.clone(), host.clone());
         // The host's threads start a Z3 each, which is too dear for one that mostly just waits.
         _ = std::thread::Builder::new().spawn(move || {
-            if receiver.recv_timeout(TURN) == Err(RecvTimeoutError::Timeout) {
+            if receiver.recv_timeout(job.stretched(TURN)) == Err(RecvTimeoutError::Timeout) {
                 host.clone().spawn(Box::new(move || {
                     if let Ok(problem) = Problem::new(&job.program, shared, Detail::default(), &job.options) {
                         attempt(&job, &host, &Board::new(&job, &host, problem, None));

@@ -129,7 +129,7 @@ impl Race {
             None => {
                 self.settled.is_some()
                     || self.doubted_after.is_some_and(|doubted| self.elapsed() > doubted + TABLE_DELAY)
-                    || self.elapsed() > 8 * TABLE_DELAY
+                    || self.elapsed() > self.task.job.stretched(8 * TABLE_DELAY)
             }
             Some(failure) => failure == table::Failure::TooManyRuns && is_covered,
         };
