@@ -113,9 +113,12 @@ impl Board {
         guess(system, &self.problem.observations, effort, self.job.options.patience / 2)
     }
 
+    pub fn plain_guess(&self, index: usize) -> Option<&Guess> {
+        self.depths[index].guess.get_or_init(|| self.guess(index, Effort::Plain)).as_ref()
+    }
+
     pub fn first_guess(&self, index: usize) -> bool {
-        let guess = self.depths[index].guess.get_or_init(|| self.guess(index, Effort::Plain));
-        guess.as_ref().is_some_and(|guess| self.conclude(index, guess))
+        self.plain_guess(index).is_some_and(|guess| self.conclude(index, guess))
     }
 
     /// Submits a guess that is a proof, and tells what any other leaves unproved.

@@ -30,6 +30,7 @@ const FURTHER_GUESSES: [(usize, Effort); 10] = {
 /// `refused` is what the kernel said of the program as it is written.
 pub fn infer(job: &Arc<Job>, host: &Arc<dyn Host>, refused: Option<Box<Refused>>) {
     let Job { source, program, options, .. } = &**job;
+    let measures = Attempts::prepare(job, host);
     let standing_by = regional::stand_by(job, host);
     let problem = Problem::first(program, options, &|| _ = standing_by.send(()));
     drop(standing_by);
@@ -83,7 +84,7 @@ pub fn infer(job: &Arc<Job>, host: &Arc<dyn Host>, refused: Option<Box<Refused>>
     if numeric::by_values(&board) {
         return;
     }
-    let mut measures = Attempts::new(job, host);
+    let Ok(mut measures) = measures.recv() else { return };
     if measures.likely() {
         return;
     }

@@ -12,6 +12,7 @@ use crate::syntax::Shapes;
 use Choice::*;
 use itertools::Itertools;
 use std::sync::Arc;
+use std::sync::mpsc::{Receiver, channel};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Choice {
@@ -50,9 +51,9 @@ const ROUNDS: [&[Attempt]; 3] = [
 ];
 
 /// For a program that shares no pointer.
-pub struct Attempts<'a> {
-    job: &'a Arc<Job>,
-    host: &'a Arc<dyn Host>,
+pub struct Attempts {
+    job: Arc<Job>,
+    host: Arc<dyn Host>,
     catalogue: Option<Catalogue>,
     plan: Option<Plan>,
     /// Those made so far.
@@ -73,10 +74,33 @@ impl Choice {
     }
 }
 
-impl<'a> Attempts<'a> {
-    pub fn new(job: &'a Arc<Job>, host: &'a Arc<dyn Host>) -> Attempts<'a> {
+impl Attempts {
+    /// If the program has a measure of its own, another thread makes the first guess with measures. It proposes nothing,
+    /// since a proof without them reads better. The receiver gets the attempts after that.
+    pub fn prepare(job: &Arc<Job>, host: &Arc<dyn Host>) -> Receiver<Attempts> {
         let catalogue = job.options.guess.then(|| Catalogue::new(&job.program)).flatten();
-        Attempts { job, host, catalogue, plan: None, boards: Vec::new(), rounds: 0 }
+        let mut attempts = Attempts {
+            job: job.clone(),
+            host: host.clone(),
+            catalogue,
+            plan: None,
+            boards: Vec::new(),
+            rounds: 0,
+        };
+        let (sender, receiver) = channel();
+        if attempts.own().next().is_none() {
+            _ = sender.send(attempts);
+        } else {
+            host.clone().spawn(Box::new(move || {
+                let (choice, index, _) = attempts.next_round()[0];
+                if let Some(board) = attempts.board(choice).filter(|it| it.problem.program.regions.is_empty())
+                {
+                    board.plain_guess(index);
+                }
+                _ = sender.send(attempts);
+            }));
+        }
+        receiver
     }
 
     /// The program's own measures.
@@ -95,30 +119,41 @@ impl<'a> Attempts<'a> {
         (self.rounds..ROUNDS.len()).any(|_| self.round())
     }
 
-    fn round(&mut self) -> bool {
+    fn next_round(&self) -> Vec<Attempt> {
         let mut attempts = ROUNDS.get(self.rounds).copied().unwrap_or_default().to_vec();
         if self.rounds == 0 && self.own().all(|entry| entry.gauge != Gauge::Amount) {
             attempts.swap(0, 1);
         }
+        attempts
+    }
+
+    fn round(&mut self) -> bool {
+        let (attempts, is_first) = (self.next_round(), self.rounds == 0);
         self.rounds += 1;
         attempts.into_iter().take_while(|_| !Stop::is_due_here()).any(|(choice, index, effort)| {
-            if self.boards.iter().all(|(made, _)| *made != choice) {
-                let board =
-                    self.problem(choice).map(|problem| Board::new(self.job, self.host, problem, None));
-                let wants_numbers = |board: &&Arc<Board>| {
-                    choice == Amounts && (numeric::is_nonlinear(board) || numeric::is_asked_for(board))
-                };
-                board.iter().filter(wants_numbers).for_each(numeric::start);
-                self.boards.push((choice, board));
-            }
-            let mut boards =
-                self.boards.iter().filter(|(made, _)| *made == choice).flat_map(|(_, board)| board);
-            boards.any(|board| board.further_guesses(&[(index, effort)]))
+            self.board(choice).is_some_and(|board| {
+                if is_first
+                    && choice == Amounts
+                    && (numeric::is_nonlinear(&board) || numeric::is_asked_for(&board))
+                {
+                    numeric::start(&board);
+                }
+                board.further_guesses(&[(index, effort)])
+            })
         })
     }
 
+    fn board(&mut self, choice: Choice) -> Option<Arc<Board>> {
+        if let Some((_, board)) = self.boards.iter().find(|(made, _)| *made == choice) {
+            return board.clone();
+        }
+        let board = self.problem(choice).map(|problem| Board::new(&self.job, &self.host, problem, None));
+        self.boards.push((choice, board.clone()));
+        board
+    }
+
     fn problem(&mut self, choice: Choice) -> Option<Problem> {
-        let (Job { program, options, .. }, catalogue) = (&**self.job, self.catalogue.as_ref()?);
+        let (Job { program, options, .. }, catalogue) = (&*self.job, self.catalogue.as_ref()?);
         let [shown, fewer] = [choice, Amounts].map(|choice| shown(catalogue, &program.shapes, choice));
         if shown.is_empty() || matches!(choice, Own | Sought) && shown == fewer {
             return None;
